@@ -1,0 +1,1 @@
+"""The frontier sweep, the default exact engine."""

@@ -1,0 +1,41 @@
+"""Choose the state kind and the order for a system."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from netrel_cli.algorithms.sweep.engine import StateKind
+from netrel_cli.algorithms.sweep.order import CostModel, edge_order
+from netrel_cli.algorithms.sweep.plan import Plan, make_plan
+from netrel_cli.algorithms.system import Band, System
+from netrel_cli.control import Control
+
+
+class Setup(NamedTuple):
+    plan: Plan
+    kind: StateKind
+
+
+def _is_connectivity(system: System, band: Band) -> bool:
+    return band.high == 1 and not any(edge.directed for edge in system.edges)
+
+
+def plan_for(system: System, band: Band, control: Control) -> Plan:
+    """For a connected system with no capacity above the band."""
+    if _is_connectivity(system, band):
+        model = CostModel(growth=3.5, thin_share=0.9, scale=0.05)
+    else:
+        model = CostModel(growth=3.0 + min(band.high, 6), thin_share=0.95, scale=2.0)
+    return make_plan(system, edge_order(system, model, control), band.high)
+
+
+def set_up(system: System, band: Band, control: Control) -> Setup:
+    # Each kind is imported late, since a small run's time goes mostly on loading kernels.
+    plan = plan_for(system, band, control)
+    if _is_connectivity(system, band):
+        from netrel_cli.algorithms.sweep.partitions import Partitions
+
+        return Setup(plan, Partitions(plan))
+    from netrel_cli.algorithms.sweep.cut_tables import CutTables
+
+    return Setup(plan, CutTables(plan, band, control))

@@ -1,0 +1,141 @@
+"""What a running job may use (memory, threads, time) and whom it reports to."""
+
+from __future__ import annotations
+
+import os
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from netrel_cli.errors import LimitError, NetrelWarning
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+DEFAULT_MEMORY = 4 << 30
+_INTERPRETER_BYTES = 250 << 20  # Python, NumPy and Numba, before any work
+
+
+class Observer:
+    """Receives news of a job. This one passes warnings to Python and ignores the rest."""
+
+    def progress(self, task: str, done: float, total: float | None) -> None:
+        """Called often; `total` is None when it is unknown."""
+
+    def note(self, text: str) -> None:
+        """An explanation for `-v`."""
+
+    def tell(self, text: str) -> None:
+        """Something that a person at the command line should know."""
+
+    def warn(self, text: str) -> None:
+        warnings.warn(text, NetrelWarning, stacklevel=2)
+
+
+class WarningCollector(Observer):
+    """Keeps warnings for later, for work done in another thread or process."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+
+class OutOfTime(LimitError):
+    """The deadline passed."""
+
+
+@dataclass(frozen=True)
+class Control:
+    memory: int = DEFAULT_MEMORY
+    jobs: int = 1
+    observer: Observer = field(default_factory=Observer)
+    deadline: float | None = None
+
+    @property
+    def spare_memory(self) -> int:
+        """Bytes left for the job's own arrays."""
+        return max(self.memory - _INTERPRETER_BYTES, self.memory // 4)
+
+    def reserve(self, size: float, what: str) -> None:
+        """Raise LimitError unless `size` bytes fit."""
+        if size > self.spare_memory:
+            raise LimitError(f"{what} would outgrow the memory limit of {size_text(self.memory)}")
+
+    def within(self, seconds: float | None) -> Control:
+        return self if seconds is None else replace(self, deadline=time.monotonic() + seconds)
+
+    def with_time_share(self, share: float) -> Control:
+        """A control that ends after this share of the time left."""
+        return self if self.deadline is None else self.within((self.deadline - time.monotonic()) * share)
+
+    @property
+    def expired(self) -> bool:
+        return self.deadline is not None and time.monotonic() > self.deadline
+
+    def tick(self, task: str, done: float, total: float | None = None) -> None:
+        """Report progress, and stop the work if its time is up."""
+        self.observer.progress(task, done, total)
+        if self.expired:
+            raise OutOfTime("the time limit ran out")
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.observer.note(f"{name}: {time.perf_counter() - start:.3f} s")
+
+    def map(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        """`work` over `items`, in order, on threads that run a little ahead of the consumer."""
+        if self.jobs == 1:
+            yield from map(work, items)
+            return
+        pool = _thread_pool(self.jobs, os.getpid())
+        running: deque[Future[Outcome]] = deque()
+        try:
+            for item in items:
+                running.append(pool.submit(work, item))
+                if len(running) > 2 * self.jobs:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+        finally:
+            for future in running:
+                future.cancel()
+
+
+@cache
+def _thread_pool(size: int, process: int) -> ThreadPoolExecutor:
+    """Keyed on the process too, because a forked child inherits no threads."""
+    return ThreadPoolExecutor(size, thread_name_prefix=f"netrel-{process}")
+
+
+def size_text(size: float) -> str:
+    for unit in "KMG":
+        size /= 1024
+        if size < 1024 or unit == "G":
+            break
+    return f"{size:.4g}{unit}"
+
+
+def machine_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def machine_memory() -> float:
+    """The most that a job can use without being killed, as far as the system tells."""
+    limits = [float("inf")]
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for container_limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(ValueError, OSError):
+            limits.append(int(Path(container_limit).read_text()))
+    return 0.85 * min(limits)

@@ -1,0 +1,65 @@
+"""The errors that users see, each with its exit status."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """Where a piece of input came from."""
+
+    file: str = ""
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}" if self.line else self.file
+
+    def at(self, line: int | None) -> Place:
+        return Place(self.file, line)
+
+
+class NetrelError(Exception):
+    """Base of every error that netrel raises on purpose."""
+
+    exit_status = 2
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        super().__init__(f"{place}: {message}" if place and place.file else message)
+
+
+class InputError(NetrelError):
+    """A file, an option or a question is wrong."""
+
+
+class LimitError(NetrelError):
+    """The work would outgrow the memory or time allowed."""
+
+    exit_status = 3
+
+
+class NetrelWarning(UserWarning):
+    """Something is probably a mistake, or an answer is less than what was asked for."""
+
+
+def shown(text: object) -> str:
+    """Quote a user's text for a one-line message."""
+    plain = str(text)
+    return repr(plain if len(plain) <= 60 else plain[:57] + "...")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A clause naming the known word nearest to a misspelt one, or else a few known words."""
+    by_folded = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(word.casefold()[:100], by_folded, n=1)
+    if near:
+        return f"; did you mean {shown(by_folded[near[0]])}?"
+    return f"; the choices are {listing(by_folded.values())}" if by_folded else ""
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """Names joined by commas, cut short when there are many."""
+    every = list(names)
+    rest = f" and {len(every) - most} more" if len(every) > most else ""
+    return ", ".join(shown(name) for name in every[:most]) + rest

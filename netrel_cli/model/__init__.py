@@ -1,0 +1,1 @@
+"""Networks, questions and results: frozen values with no I/O."""

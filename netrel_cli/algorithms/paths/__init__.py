@@ -1,0 +1,1 @@
+"""Minimal paths, minimal cuts and their multistate vectors."""

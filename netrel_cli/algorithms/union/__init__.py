@@ -1,0 +1,1 @@
+"""The probability of a union of path or cut vectors."""

@@ -1,0 +1,159 @@
+"""Draw states from a proposal, and sum their weights by the number of levels that they meet."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel_cli.algorithms.machine import unsigned
+from netrel_cli.algorithms.max_flow import Flow, solve, value_near
+from netrel_cli.algorithms.sampling.proposal import CutEvents, Proposal
+from netrel_cli.jit import Array, inline_kernel, kernel
+
+SQUARE_SCALE = 1e140  # weights are multiplied by it before squaring, so that tiny ones do not underflow
+
+_TRUE, _DEGRADED, _FIRST_CUT = range(3)
+
+
+class Batch(NamedTuple):
+    seed: int
+    number: int
+    samples: int
+
+
+class _Scratch(NamedTuple):
+    base: Flow  # a maximum flow of the best state
+    flow: Flow
+    modes: Array  # of each component, as indices into the mode table
+    capacities: Array
+    changed: Array  # the components that are not at their best
+    deficits: Array  # of each cut, below its best total
+    touched: Array  # the cuts that have one
+    log_odds: Array  # of each mode: degraded against true, relative to the component's best mode
+
+
+def sample_batch(proposal: Proposal, batch: Batch) -> Array:
+    """Row k: the sum of the weights, and of their squares, of the samples that meet exactly k levels."""
+    graph, table = proposal.graph, proposal.table
+    best = table.starts[1:] - 1
+    log_odds = np.log(proposal.degraded) - np.log(table.probabilities)
+    best_log_odds = float(log_odds[best].sum())
+    log_odds -= np.repeat(log_odds[best], np.diff(table.starts))
+    deficits, touched = np.zeros((2, len(proposal.cuts.best_totals)), np.int64)
+    scratch = _Scratch(Flow.on(graph), Flow.on(graph), best, table.best(), best.copy(), deficits, touched, log_odds)
+    sums = np.zeros((len(proposal.levels) + 1, 2))
+    _sample(proposal, scratch, best_log_odds, np.random.default_rng(batch[:2]), batch.samples, sums)
+    return sums
+
+
+@inline_kernel
+def _count_at_most(values: Array, start: int, stop: int, bound: float) -> int:
+    """The first position in the ascending values[start:stop] that is above the bound."""
+    while start < stop:
+        middle = (start + stop) >> 1
+        if values[unsigned(middle)] <= bound:
+            start = middle + 1
+        else:
+            stop = middle
+    return start
+
+
+@inline_kernel
+def _draw_all(starts: Array, probabilities: Array, modes: Array, random: np.random.Generator) -> None:
+    for component in range(len(modes)):
+        mode, best, draw = starts[component], starts[component + 1] - 1, random.random()
+        while mode < best and draw >= probabilities[unsigned(mode)]:
+            draw -= probabilities[unsigned(mode)]
+            mode += 1
+        modes[component] = mode
+
+
+@inline_kernel
+def _rest_fits(cuts: CutEvents, entry: int, room: int) -> float:
+    """The chance that the members after this entry have loads that sum to at most `room`."""
+    start = cuts.rest_spans[entry, 0]
+    stop = _count_at_most(cuts.sums, start, cuts.rest_spans[entry, 1], room)
+    return float(cuts.cumulative[stop - 1]) if stop > start else 0.0
+
+
+@inline_kernel
+def _draw_shortfall(proposal: Proposal, cut: int, level: int, modes: Array, random: np.random.Generator) -> None:
+    """Draw the cut's members again, one by one, given that their loads sum to less than the level."""
+    cuts, table, room = proposal.cuts, proposal.table, level - 1
+    for entry in range(cuts.members.starts[cut], cuts.members.starts[cut + 1]):
+        member, loads = (
+            cuts.members.items[entry],
+            cuts.loads[cuts.load_starts[entry] : cuts.load_starts[entry + 1]],
+        )
+        total, chosen = 0.0, 0
+        for mode in range(len(loads)):
+            odds = table.probabilities[table.starts[member] + mode] * _rest_fits(cuts, entry, room - loads[mode])
+            total += odds
+            chosen = mode if random.random() * total < odds else chosen
+        modes[member] = table.starts[member] + chosen
+        room -= loads[chosen]
+
+
+@inline_kernel
+def _cut_density(proposal: Proposal, scratch: _Scratch, changed: Array) -> float:
+    """What the cuts that fall short in this state add to the ratio of proposal to truth."""
+    cuts, touched = proposal.cuts, 0
+    for component in changed:
+        mode = scratch.modes[component] - proposal.table.starts[component]
+        for index in range(cuts.entries_of.starts[component], cuts.entries_of.starts[component + 1]):
+            entry = cuts.entries_of.items[unsigned(index)]
+            best = cuts.loads[unsigned(cuts.load_starts[unsigned(entry + 1)] - 1)]
+            deficit = best - cuts.loads[unsigned(cuts.load_starts[unsigned(entry)] + mode)]
+            cut = unsigned(cuts.cut_of_entry[unsigned(entry)])
+            if deficit and not scratch.deficits[cut]:
+                scratch.touched[touched] = cut
+                touched += 1
+            scratch.deficits[cut] += deficit
+    density = 0.0
+    for index in range(touched):
+        cut = unsigned(scratch.touched[index])
+        total = cuts.best_totals[cut] - scratch.deficits[cut]
+        if total < proposal.levels[-1]:
+            density += proposal.density_steps[_count_at_most(proposal.levels, 0, len(proposal.levels), total)]
+        scratch.deficits[cut] = 0
+    return density
+
+
+@kernel
+def _sample(
+    proposal: Proposal,
+    scratch: _Scratch,
+    best_log_odds: float,
+    random: np.random.Generator,
+    samples: int,
+    sums: Array,
+) -> None:
+    graph, table, levels, choices = proposal.graph, proposal.table, proposal.levels, proposal.choices
+    best_value = solve(graph, scratch.base, scratch.capacities, levels[-1])
+    for _ in range(samples):
+        choice = _count_at_most(choices, 0, len(choices), random.random() * choices[-1])
+        _draw_all(
+            table.starts,
+            proposal.degraded if choice == _DEGRADED else table.probabilities,
+            scratch.modes,
+            random,
+        )
+        if choice >= _FIRST_CUT:
+            cut, level = divmod(choice - _FIRST_CUT, len(levels))
+            _draw_shortfall(proposal, cut, levels[level], scratch.modes, random)
+        count, log_odds = 0, best_log_odds
+        for component, mode in enumerate(scratch.modes):
+            scratch.capacities[component] = table.capacities[unsigned(mode)]
+            if mode != table.starts[component + 1] - 1:
+                scratch.changed[count] = component
+                count, log_odds = count + 1, log_odds + scratch.log_odds[mode]
+        changed = scratch.changed[:count]
+        value = value_near(graph, scratch.base, best_value, scratch.flow, scratch.capacities, changed, levels[-1])
+        if value < levels[-1]:
+            density = choices[_TRUE] + (choices[_DEGRADED] - choices[_TRUE]) * math.exp(min(log_odds, 700.0))
+            weight = 1.0 / (density + _cut_density(proposal, scratch, changed))
+            met = _count_at_most(levels, 0, len(levels), value)
+            sums[met, 0] += weight
+            sums[met, 1] += (weight * SQUARE_SCALE) ** 2

@@ -1,0 +1,1 @@
+"""Signatures and t-signatures, exact and sampled."""

@@ -1,0 +1,77 @@
+"""Exact signatures, from the sweep with counting weights."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+
+from netrel_cli.algorithms.structure import pruned
+from netrel_cli.algorithms.sweep.counting import count_histories
+from netrel_cli.algorithms.sweep.engine import Effort
+from netrel_cli.algorithms.system import Band, Modes, System
+from netrel_cli.control import Control
+
+
+def ordered_bell_numbers(largest: int) -> list[int]:
+    """The number of ways to split 0, 1, ..., `largest` things into a sequence of blocks."""
+    numbers, onto = [1], [1]  # onto[k]: the ways with k blocks
+    for _ in range(largest):
+        onto = [k * (fewer + same) for k, (fewer, same) in enumerate(zip([0, *onto], [*onto, 0], strict=True))]
+        numbers.append(sum(onto))
+    return numbers
+
+
+def _count(
+    system: System,
+    capacities: tuple[int, ...],
+    shifts: Mapping[int, Sequence[int]],
+    control: Control,
+    effort: Effort,
+) -> dict[int, dict[int, int]]:
+    """Give the counted components these capacities, hold the others at the largest, and count."""
+    counted, held = Modes(capacities, (0.0,) * len(capacities)), Modes.fixed(capacities[-1])
+    modes = tuple(counted if component in shifts else held for component in range(len(system.modes)))
+    core = pruned(replace(system, modes=modes))
+    return count_histories(core, Band(1, capacities[-1]), shifts, control, effort) if core else {}
+
+
+def t_signature_counts(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[int]:
+    """For i = 1..n, the failure orders with ties in which the i-th failure is the fatal one.
+
+    The components gone before the fatal shock, those in it and those after it get capacities 0, 1 and
+    infinity. The shock is fatal exactly when the value m is positive and finite, and then i is m plus
+    the number gone before. Those before and those after can each be in any order.
+    """
+    count = len(failing)
+    bell = ordered_bell_numbers(count)
+    shifts = dict.fromkeys(failing, (1, 0, count + 1))
+    orders = [0] * (count + 1)
+    for cut, by_index in _count(system, (0, 1, count + 1), shifts, control, effort).items():
+        for index, splits in by_index.items():
+            after, before = divmod(index, count + 1)
+            orders[before + cut] += splits * bell[before] * bell[after]
+    return orders[1:]
+
+
+def survival_signature(
+    system: System, types: Sequence[Sequence[int]], control: Control, effort: Effort
+) -> dict[tuple[int, ...], Fraction]:
+    """For each number of working components of each type, the share of such states that work."""
+    sizes = [len(members) + 1 for members in types]
+    control.reserve(400 * math.prod(sizes), "a table with a row for each count of each type")
+    strides = [math.prod(sizes[position + 1 :]) for position in range(len(sizes))]
+    shifts = {member: (0, stride) for members, stride in zip(types, strides, strict=True) for member in members}
+    working = _count(system, (0, 1), shifts, control, effort).get(1, {})
+    return {
+        counts: Fraction(working.get(index, 0), math.prod(map(math.comb, map(len, types), counts)))
+        for index, counts in enumerate(product(*map(range, sizes)))
+    }
+
+
+def signature(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[Fraction]:
+    """For i = 1..n, the share of failure orders without ties in which the i-th failure is fatal."""
+    survival = survival_signature(system, [failing], control, effort)
+    return [survival[(left + 1,)] - survival[(left,)] for left in reversed(range(len(failing)))]

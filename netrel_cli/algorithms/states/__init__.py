@@ -1,0 +1,1 @@
+"""States in order of falling probability."""

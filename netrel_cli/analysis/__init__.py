@@ -1,0 +1,1 @@
+"""One module for each command: check the question, pick a method, name the answer."""

@@ -1,0 +1,50 @@
+"""What a method says about one demand level."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+_ROUNDING = 1e-12  # bounds are widened by this share, to hold despite floating-point sums
+
+
+class Answer(NamedTuple):
+    """The columns of a row of `reliability`, after the demand."""
+
+    reliability: float
+    unreliability: float
+    unreliability_low: float
+    unreliability_high: float
+    status: str
+    method: str
+
+    @property
+    def gap(self) -> float:
+        return self.unreliability_high - self.unreliability_low
+
+    @property
+    def relative_gap(self) -> float:
+        return self.gap / self.unreliability_high if self.unreliability_high else 0.0
+
+
+def _complementary(failing: float, working: float) -> tuple[float, float]:
+    """The smaller of two sums has the better digits, and gives the larger."""
+    return (1.0 - failing, failing) if failing <= working else (working, 1.0 - working)
+
+
+def exact(failing: float, working: float, method: str) -> Answer:
+    reliability, unreliability = _complementary(failing, working)
+    return Answer(reliability, unreliability, unreliability, unreliability, "exact", method)
+
+
+def bounds(least_failing: float, most_failing: float, least_working: float, method: str) -> Answer:
+    """The value reported is the pessimistic end: the reliability is at least that."""
+    reliability, high = _complementary(most_failing * (1 + _ROUNDING), least_working * (1 - _ROUNDING))
+    return Answer(reliability, high, min(least_failing * (1 - _ROUNDING), high), high, "bounds", method)
+
+
+def tighter(a: Answer, b: Answer) -> Answer:
+    """What two guaranteed answers give together."""
+    if "exact" in (a.status, b.status):
+        return a if a.status == "exact" else b
+    upper = min(a, b, key=lambda answer: (answer.unreliability_high, -answer.reliability))
+    return upper._replace(unreliability_low=min(max(a.unreliability_low, b.unreliability_low), upper.unreliability))

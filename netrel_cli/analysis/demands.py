@@ -1,0 +1,77 @@
+"""The demand levels that a question asks about."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from typing import NamedTuple
+
+from netrel_cli.algorithms.sweep.engine import Effort
+from netrel_cli.algorithms.sweep.probability import ValueSweep
+from netrel_cli.algorithms.system import Band, Modes
+from netrel_cli.analysis.problem import Problem
+from netrel_cli.control import Control
+from netrel_cli.errors import LimitError
+from netrel_cli.model.quantities import ONE, Capacity, plain
+
+_LEVEL_SEARCH_EFFORT = 500_000_000
+_SAMPLE_LEVELS = 10
+
+
+class Level(NamedTuple):
+    demand: Capacity | None  # None for connectivity
+    value: int
+
+    @property
+    def cell(self) -> object:
+        return None if self.demand is None else plain(self.demand)
+
+
+class Demands(NamedTuple):
+    levels: list[Level]
+    every_level: bool = False
+    distribution: Modes | None = None  # of the value, when finding the levels gave that too
+
+    @property
+    def values(self) -> list[int]:
+        return sorted({level.value for level in self.levels})
+
+
+def stated_levels(problem: Problem) -> list[Level] | None:
+    """None if the question asks for all of them."""
+    question = problem.network.question
+    if problem.is_connectivity:
+        return [Level(None, 1)]
+    demand = question.demand
+    if question.sink_demands:
+        demand = (sum(amount for _, amount in question.sink_demands),)
+    elif demand is None and not any(link.settings.states_capacity for link in problem.network.links):
+        demand = (ONE,)
+    return None if demand is None or demand == "all" else [Level(each, problem.level(each)) for each in demand]
+
+
+def demands_of(problem: Problem, control: Control, may_sample: bool = False) -> Demands:
+    """With `may_sample`, levels too many to find are replaced by a few, with a warning."""
+    if stated := stated_levels(problem):
+        return Demands(stated)
+    from netrel_cli.algorithms.levels import witnessed_levels
+
+    values, complete = witnessed_levels(problem.system.possible(), control)
+    distribution = None
+    if not complete and values:
+        try:
+            sweep = ValueSweep(
+                problem.system, Band(1, values[-1]), control.with_time_share(0.3) if may_sample else control
+            )
+            distribution = sweep.run(Effort(_LEVEL_SEARCH_EFFORT if may_sample else math.inf)).pessimistic
+            values, complete = [value for value in distribution.capacities if value], True
+        except LimitError as error:
+            if not may_sample:
+                raise LimitError(f"while finding every demand level, {error}; list some with --demand") from None
+            marks = (values[-1] * step // _SAMPLE_LEVELS for step in range(1, _SAMPLE_LEVELS + 1))
+            values = sorted({values[bisect_left(values, mark)] for mark in marks})
+            control.observer.warn(
+                f"the flow has too many levels to find them all, so {len(values)} are shown; --demand picks others"
+            )
+    levels = [Level(problem.capacity(value), value) for value in values]
+    return Demands(levels or [Level(ONE, problem.level(ONE))], complete, distribution)

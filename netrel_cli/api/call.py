@@ -1,0 +1,71 @@
+"""What every command does around its analysis: load, read side files, and record provenance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from netrel_cli.api.loading import load, side_file_options
+from netrel_cli.api.options import (
+    FilePath,
+    NetworkLike,
+    Options,
+    control_of,
+    seed_of,
+)
+from netrel_cli.formats.text import Source, read_source
+from netrel_cli.model.network import Network
+from netrel_cli.model.result import RESULT_FORMAT_VERSION, Result
+from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair
+from netrel_cli.version import __version__
+
+
+class Call:
+    """One use of a command: its network, its limits, and the record of what decides its result."""
+
+    def __init__(self, command: str, network: NetworkLike, options: Options, **own: object) -> None:
+        self.control, self.seed = control_of(options), seed_of(options)
+        with self.control.stage("reading"):
+            self.network: Network = load(network, **options)
+        self._command, self._reading = command, side_file_options(options)
+        self._own = {name: value for name, value in own.items() if value is not None and value is not False}
+
+    def side_file(self, name: str, path: FilePath) -> Source:
+        source = read_source(path, self._reading)
+        self._own[name] = {"sha256": source.sha256}
+        return source
+
+    def paths(self, path: FilePath | None) -> list[GivenPath] | None:
+        from netrel_cli.formats.result_reader import read_paths
+
+        return None if path is None else read_paths(self.side_file("paths", path), self._reading)
+
+    def vectors(self, name: str, path: FilePath | None) -> GivenVectors | None:
+        from netrel_cli.formats.result_reader import read_vectors
+
+        known = {component.id for component in self.network.components()} if path else set()
+        return None if path is None else read_vectors(self.side_file(name, path), self._reading, known)
+
+    def pairs(self, path: FilePath) -> list[Pair] | None:
+        from netrel_cli.formats.result_reader import read_pairs
+
+        return None if path == "all" else read_pairs(self.side_file("pairs", path), self._reading)
+
+    @property
+    def meta(self) -> Mapping[str, Any]:
+        return provenance(self._command, {**self.network.options, **self._own}, self.seed, self.network.sha256)
+
+    def recorded(self, result: Result) -> Result:
+        return replace(result, meta={**self.meta, **result.meta})
+
+
+def provenance(command: str, options: Mapping[str, object], seed: int, sha256: str) -> dict[str, Any]:
+    return {
+        "format_version": RESULT_FORMAT_VERSION,
+        "netrel_version": __version__,
+        "command": command,
+        "options": dict(sorted(options.items())),
+        "seed": seed,
+        "input_sha256": sha256,
+    }

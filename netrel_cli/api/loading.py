@@ -1,0 +1,123 @@
+"""Load a network, and apply the options that change it."""
+
+from __future__ import annotations
+
+import csv
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Literal, Unpack
+
+from netrel_cli.api.options import NetworkLike, Options, check_names, choice, flag, listed
+from netrel_cli.control import Observer
+from netrel_cli.errors import InputError, Place
+from netrel_cli.formats import numbers
+from netrel_cli.formats.delimited import DELIMITER_NAMES
+from netrel_cli.formats.fields import IGNORED, LINK_FIELDS, settings_from
+from netrel_cli.formats.numbers import located
+from netrel_cli.formats.options import INPUT_FORMATS, ReadOptions
+from netrel_cli.formats.tree import from_python
+from netrel_cli.model.network import Network
+from netrel_cli.model.quantities import Settings
+
+_READING = (
+    "directed",
+    "columns",
+    "link_capacity",
+    "input_format",
+    "encoding",
+    "delimiter",
+    "decimal",
+    "header",
+)
+_NOT_RECORDED = ("seed", "jobs", "observer")
+
+
+def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
+    """Read a network once, to ask several questions of it.
+
+    It comes from a file in any supported format, a dict in the structure of a network file, or a
+    NetworkX graph whose links have attributes such as `p` and `capacity`.
+    """
+    from netrel_cli.analysis import checks, overrides
+    from netrel_cli.formats.reader import read_network
+
+    check_names(options)
+    given = {name: value for name, value in options.items() if value not in (None, [], {})}
+    reading = read_options(options)
+    if isinstance(network, Network):
+        for name in _READING:
+            if name in given:
+                raise InputError(f"{name} says how to read a file, so pass it to load()")
+        loaded = network
+    else:
+        loaded = read_network(network, reading)
+        checks.warn_of_file_mistakes(loaded, reading.observer)
+    link_options = [name for name in ("link_p", "link_q", "link_states") if name in given]
+    if len(link_options) > 1:
+        raise InputError(f"give {flag(link_options[0])} or {flag(link_options[1])}, not both")
+    for_links = _settings(link_options[0], given) if link_options else None
+    loaded = overrides.with_settings(loaded, for_links, _settings("node_p", given) if "node_p" in given else None)
+    if distributions := options.get("distributions"):
+        if isinstance(distributions, Mapping) and "components" not in distributions:
+            distributions = {"components": distributions}
+        components = read_network(distributions, side_file_options(options))
+        loaded = overrides.with_distributions(loaded, components)
+        given["distributions"] = {"sha256": components.sha256}
+    demand = options.get("demand")
+    with located(None):
+        levels = (
+            None if demand is None else numbers.demand(listed(list(demand) if isinstance(demand, tuple) else demand))
+        )
+    sources, sinks = _names(listed(options.get("source"))), _names(listed(options.get("sink")))
+    loaded = overrides.with_question(loaded, sources, sinks, _terminals(options.get("terminals")), levels)
+    checks.check_ids(loaded)
+    checks.warn_of_separated_terminals(loaded, reading.observer)
+    recorded = {name: from_python(value, Place()) for name, value in given.items() if name not in _NOT_RECORDED}
+    return replace(loaded, options={**loaded.options, **recorded})
+
+
+def read_options(options: Options) -> ReadOptions:
+    columns = {
+        field.lower().replace("mtbf", "mttf"): str(name) for field, name in (options.get("columns") or {}).items()
+    }
+    for field in columns:
+        choice(field, "column", (*LINK_FIELDS, IGNORED))
+    choice(options.get("input_format"), "input_format", INPUT_FORMATS)
+    choice(options.get("delimiter"), "delimiter", tuple(DELIMITER_NAMES))
+    choice(options.get("decimal"), "decimal", ("point", "comma"))
+    capacity = options.get("link_capacity")
+    return ReadOptions(
+        options.get("input_format"),
+        options.get("encoding"),
+        options.get("delimiter"),
+        options.get("decimal"),
+        options.get("header"),
+        options.get("directed"),
+        columns,
+        None if capacity is None else str(capacity),
+        options.get("observer") or Observer(),
+    )
+
+
+def side_file_options(options: Options) -> ReadOptions:
+    """For a file given beside the network, which has a layout of its own."""
+    reading = read_options(options)
+    return ReadOptions(encoding=reading.encoding, decimal=reading.decimal, observer=reading.observer)
+
+
+def _settings(option: str, given: Mapping[str, object]) -> Settings:
+    with located(None, flag(option)):
+        return settings_from({option.partition("_")[2]: from_python(given[option], Place())})
+
+
+def _names(names: Iterable[object]) -> list[str]:
+    return [unicodedata.normalize("NFC", str(name)) for name in names]
+
+
+def _terminals(value: str | Iterable[object] | None) -> list[str] | Literal["all"]:
+    if value == "all":
+        return "all"
+    if isinstance(value, str):
+        value = [name.strip() for name in next(csv.reader([" ".join(value.splitlines())], skipinitialspace=True), [])]
+    return _names(value or ())

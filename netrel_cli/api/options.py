@@ -1,0 +1,108 @@
+"""The keyword options that all functions share, and checks of option values."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypedDict
+
+from netrel_cli.control import DEFAULT_MEMORY, Control, Observer, machine_cores, machine_memory
+from netrel_cli.errors import InputError, shown, suggestion
+from netrel_cli.formats import numbers
+from netrel_cli.formats.numbers import located
+
+Number = int | float | Decimal | str
+FilePath = str | os.PathLike[str]
+#: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
+NetworkLike = Any
+
+
+class Options(TypedDict, total=False):
+    """Each means what the command-line option of that name does."""
+
+    source: object
+    sink: object
+    terminals: str | Iterable[object] | None
+    demand: Number | Sequence[Number] | None
+    directed: bool | None
+    link_p: Number | None
+    link_q: Number | None
+    link_states: str | Mapping[Any, Number] | Sequence[Number] | None
+    link_capacity: Number | None
+    node_p: Number | None
+    distributions: FilePath | Mapping[str, Any] | None
+    columns: Mapping[str, str] | None
+    input_format: str | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    header: bool | None
+    seed: int
+    jobs: int | None
+    max_memory: int | str | None
+    observer: Observer  # for the command line; not part of the public API
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def check_names(options: Options) -> None:
+    for name in options:
+        if name not in Options.__annotations__:
+            raise TypeError(f"unknown option {shown(name)}{suggestion(name, Options.__annotations__)}")
+
+
+def control_of(options: Options) -> Control:
+    asked = options.get("max_memory")
+    with located(None, "--max-memory"):
+        memory = DEFAULT_MEMORY if asked is None else numbers.byte_size(str(asked))
+    jobs = whole(options.get("jobs"), "jobs") or machine_cores()
+    return Control(int(min(memory, machine_memory())), min(jobs, 256), options.get("observer") or Observer())
+
+
+def seed_of(options: Options) -> int:
+    return whole(options.get("seed"), "seed", least=0) or 0
+
+
+def choice(value: str | None, name: str, choices: Sequence[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"{flag(name)} cannot be {shown(value)}{suggestion(str(value), choices)}")
+
+
+def amount(value: Number, name: str) -> Fraction:
+    with located(None):
+        return numbers.number(str(value), flag(name))
+
+
+def whole(value: Number | None, name: str, least: int = 1) -> int | None:
+    """Also takes `1e6`."""
+    number = None if value is None else amount(value, name)
+    if number is not None and (number.denominator != 1 or not least <= number < 1 << 63):
+        raise InputError(f"{flag(name)} must be a whole number from {least} to 9e18, not {shown(value)}")
+    return None if number is None else int(number)
+
+
+def positive(value: Number | None, name: str, at_most_one: bool = False) -> float | None:
+    if value is None:
+        return None
+    with located(None):
+        number = numbers.probability(str(value), flag(name)) if at_most_one else amount(value, name)
+    if not number:
+        raise InputError(f"{flag(name)} must be above 0")
+    return float(number)
+
+
+def listed(value: object) -> list[str]:
+    """One value, or a list or set of them, as text. A tuple is one value, as it is for NetworkX's nodes."""
+    if value is None:
+        return []
+    return (
+        [str(item) for item in value]
+        if isinstance(value, list | range)
+        else sorted(map(str, value))
+        if isinstance(value, set)
+        else [str(value)]
+    )

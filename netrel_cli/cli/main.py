@@ -1,0 +1,74 @@
+"""The `netrel` command: its list of commands, and how errors become exit statuses."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+import click
+
+from netrel_cli.cli import convert, diff, importance, info, paths, reliability, report, signatures, states
+from netrel_cli.cli.terminal import complain
+from netrel_cli.errors import LimitError, NetrelError
+from netrel_cli.version import __version__
+
+INTERRUPTED = 130
+
+
+@click.group(
+    commands=[
+        reliability.reliability,
+        importance.importance,
+        report.report,
+        info.info,
+        paths.mps,
+        paths.mcs,
+        paths.dmps,
+        paths.dmcs,
+        states.states,
+        signatures.tsig,
+        signatures.signature,
+        convert.convert,
+        diff.diff,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="\b\nExample:\n  netrel reliability links.csv --source Paris --sink Berlin --link-p 0.999",
+)
+@click.version_option(__version__, prog_name="netrel")
+def netrel() -> None:
+    """How likely is a network to stay connected, or to carry a demand?"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        return int(netrel.main(arguments, "netrel", standalone_mode=False) or 0)
+    except NetrelError as error:
+        complain(f"error: {error}")
+        return error.exit_status
+    except MemoryError:
+        complain("error: the machine ran out of memory; set a lower --max-memory, so that netrel plans for it")
+        return LimitError.exit_status
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "netrel"
+        complain(f"error: {error.format_message()} See `{command} --help`.")
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        return INTERRUPTED
+
+
+def run() -> None:
+    """The entry point. Collecting garbage while Numba loads, and tearing it down, would slow small runs by half."""
+    gc.set_threshold(200_000, 50, 100)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix algebra here, and its threads are slow to start
+    status = main()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)

@@ -1,0 +1,139 @@
+"""The options that mean the same in every command, and the layout of a command's help."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from netrel_cli.formats.delimited import DELIMITER_NAMES
+from netrel_cli.formats.options import INPUT_FORMATS
+
+FILE = click.Path(allow_dash=True, readable=False)
+
+
+class _Shared(click.Option):
+    def __init__(self, section: str, names: str, help: str, **settings: Any) -> None:
+        super().__init__(names.split(), help=help, **settings)
+        self.section = section
+
+
+def _columns(_context: click.Context, _option: click.Parameter, values: Iterable[str]) -> dict[str, str]:
+    pairs = [value.partition("=") for value in values]
+    if not all(field and name for field, _, name in pairs):
+        raise click.BadParameter("write FIELD=NAME, as in capacity=LinkSpeedRaw.")
+    return {field: name for field, _, name in pairs}
+
+
+def _as_list(_context: click.Context, _option: click.Parameter, values: Iterable[str]) -> list[str]:
+    return list(values)
+
+
+_QUESTION, _ODDS, _READING, _OUTPUT = (
+    "The question",
+    "Probabilities and capacities",
+    "Reading the file",
+    "Running and output",
+)
+_MANY: dict[str, Any] = {"multiple": True, "callback": _as_list, "metavar": "NODE"}
+
+DEMAND = _Shared(
+    _QUESTION,
+    "--demand",
+    "3, a list such as 1,2.5,4, or all. [default: the file's; else all if links state capacities; else 1]",
+    metavar="D",
+)
+OUTPUT = [
+    _Shared(_OUTPUT, "-o --output", "Write to this file, whole or not at all.", type=FILE, metavar="FILE"),
+    _Shared(_OUTPUT, "-q --quiet", "No progress or warnings.", is_flag=True),
+    _Shared(_OUTPUT, "-v --verbose", "Explain the method, and time each stage.", is_flag=True),
+]
+TABLE_FORMAT = _Shared(
+    _OUTPUT,
+    "--format",
+    "[default: by FILE's extension; a table on a terminal; CSV in a pipe]",
+    type=click.Choice(["table", "csv", "json"]),
+)
+_NETWORK = [
+    _Shared(_QUESTION, "--source", "Where flow may start. Repeatable.", **_MANY),
+    _Shared(_QUESTION, "--sink", "Where flow may end. Repeatable.", **_MANY),
+    _Shared(_QUESTION, "--terminals", "Ask whether these nodes stay connected: a,b,c or all.", metavar="LIST"),
+    DEMAND,
+    _Shared(_ODDS, "--link-p", "Every link is up with this probability.", metavar="P"),
+    _Shared(_ODDS, "--link-q", "Every link is down with this probability.", metavar="Q"),
+    _Shared(
+        _ODDS,
+        "--link-states",
+        "Every link has these capacities, as in 0:0.05,1:0.25,2:0.7.",
+        metavar="STATES",
+    ),
+    _Shared(_ODDS, "--link-capacity", "The capacity of links that state none.", metavar="C"),
+    _Shared(_ODDS, "--node-p", "Every node is up with this probability.", metavar="P"),
+    _Shared(_ODDS, "--distributions", "Set components by id from a components file.", type=FILE, metavar="FILE"),
+    _Shared(_READING, "--directed/--undirected", "For files that do not say.", default=None),
+    _Shared(
+        _READING,
+        "--column columns",
+        "Take a field from this column or attribute. Repeatable.",
+        multiple=True,
+        callback=_columns,
+        metavar="FIELD=NAME",
+    ),
+    _Shared(
+        _READING,
+        "--input-format",
+        f"One of {', '.join(INPUT_FORMATS)}.",
+        type=click.Choice(INPUT_FORMATS),
+        metavar="F",
+    ),
+    _Shared(_READING, "--encoding", "Such as cp1250 or shift_jis.", metavar="NAME"),
+    _Shared(
+        _READING,
+        "--delimiter",
+        f"One of {', '.join(DELIMITER_NAMES)}.",
+        type=click.Choice(list(DELIMITER_NAMES)),
+        metavar="NAME",
+    ),
+    _Shared(
+        _READING,
+        "--decimal",
+        "The decimal mark, where 1,000 could be either.",
+        type=click.Choice(["point", "comma"]),
+    ),
+    _Shared(_READING, "--header/--no-header", "Whether an edge list's first row is a header.", default=None),
+    _Shared(_OUTPUT, "--seed", "For sampling. [default: 0]", metavar="N"),
+    _Shared(_OUTPUT, "--jobs", "Cores to use; never changes a result. [default: all]", metavar="N"),
+    _Shared(_OUTPUT, "--max-memory", "Such as 500M or 16G. [default: 4G]", metavar="SIZE"),
+]
+
+
+class Command(click.Command):
+    """Lists the command's own options first, and then the shared ones by topic."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {
+            name: [] for name in ("Options", _QUESTION, _ODDS, _READING, _OUTPUT)
+        }
+        for option in self.get_params(ctx):
+            if record := option.get_help_record(ctx):
+                sections[getattr(option, "section", "Options")].append(record)
+        for name, records in sections.items():
+            if records:
+                with formatter.section(name):
+                    formatter.write_dl(records)
+
+
+def command(example: str, parameters: Iterable[click.Parameter]) -> Callable[[Callable[..., Any]], click.Command]:
+    return click.command(cls=Command, params=list(parameters), epilog=f"\b\nExample:\n  {example}")
+
+
+def network_command(
+    example: str, table: bool = True, demand: bool = True
+) -> Callable[[Callable[..., Any]], click.Command]:
+    """A command that reads a network. `-` stands for standard input."""
+    shared = [option for option in _NETWORK if demand or option is not DEMAND]
+    return command(
+        example,
+        [click.Argument(["network"], type=FILE), *shared, *OUTPUT, *([TABLE_FORMAT] if table else [])],
+    )

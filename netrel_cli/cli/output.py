@@ -1,0 +1,81 @@
+"""Run a command's function and send what it returns to the right place, in the right format."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import PurePath
+from typing import Any, BinaryIO
+
+from netrel_cli.api.files import RESULT_WRITERS, result_format
+from netrel_cli.cli.terminal import Terminal
+from netrel_cli.errors import InputError
+from netrel_cli.formats.atomic import atomic_file
+from netrel_cli.model.result import Result
+
+
+@contextmanager
+def _destination(path: str | None) -> Iterator[BinaryIO]:
+    """A file is opened before the work, so that a wrong path fails at once. A closed pipe ends quietly."""
+    try:
+        if path:
+            with atomic_file(path) as file:
+                yield file
+        else:
+            yield sys.stdout.buffer
+            sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        raise InputError(f"cannot write the output: {error.strerror}") from None
+
+
+@contextmanager
+def _session(arguments: dict[str, Any]) -> Iterator[tuple[str | None, Terminal]]:
+    """Take the options that concern the terminal out of the arguments."""
+    terminal = Terminal(arguments.pop("quiet"), arguments.pop("verbose"))
+    path = arguments.pop("output")
+    path = None if path == "-" else path
+    inputs = [arguments[name] for name in ("network", "distributions", "a", "b") if arguments.get(name)]
+    if path and os.path.isfile(path) and any(os.path.exists(each) and os.path.samefile(each, path) for each in inputs):
+        raise InputError(f"{path} is an input; give the output another name")
+    if "network" in arguments:
+        arguments["observer"] = terminal
+    try:
+        yield path, terminal
+    finally:
+        terminal.clear()
+
+
+def show(command: Callable[..., Result], arguments: dict[str, Any]) -> Result:
+    chosen = arguments.pop("format")
+    with _session(arguments) as (path, terminal), _destination(path) as file:
+        to_screen = not path and sys.stdout.isatty()
+        if not chosen:
+            by_name = path and ("table" if PurePath(path).suffix.lower() == ".txt" else result_format(path))
+            chosen = by_name or ("table" if to_screen else "csv")
+        result = command(**arguments)
+        if chosen == "table":
+            from netrel_cli.cli.tables import print_table
+
+            text = io.TextIOWrapper(file, sys.stdout.encoding if to_screen else "utf-8", "backslashreplace")
+            try:
+                print_table(result, text, terminal.clear if to_screen else lambda: None)
+            finally:
+                text.detach()
+        else:
+            if to_screen:
+                terminal.stop_progress()
+            RESULT_WRITERS[chosen](result, file)
+    return result
+
+
+def save(command: Callable[..., str], arguments: dict[str, Any]) -> None:
+    """For commands that make a document."""
+    with _session(arguments) as (path, terminal), _destination(path) as file:
+        text = command(**arguments)
+        terminal.clear()
+        file.write(text.encode(errors="replace"))

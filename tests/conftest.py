@@ -1,0 +1,66 @@
+import csv
+import io
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from netrel_cli.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+
+# NETREL_EXAMPLES=2000 searches harder, with fresh seeds.
+settings.register_profile(
+    "netrel",
+    max_examples=int(os.environ.get("NETREL_EXAMPLES", 60)),
+    derandomize="NETREL_EXAMPLES" not in os.environ,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("netrel")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        assert self.status == 0, self.err
+        return list(csv.DictReader(io.StringIO(self.out)))
+
+    def column(self, name, kind=float):
+        return [kind(row[name]) for row in self.rows]
+
+    def refused(self, *words, status=2):
+        """Assert one line of error that holds all the words, and no result."""
+        assert (self.status, self.out) == (status, ""), self
+        assert len([line for line in self.err.splitlines() if "warning:" not in line]) == 1, self.err
+        for word in words:
+            assert word in self.err
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder, with the samples at hand."""
+    (tmp_path / "sample_networks").symlink_to(ROOT / "sample_networks")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def netrel(folder, capsys):
+    """Run a command line. `@name` stands for a sample network, and keywords write files first."""
+
+    def run(line, *more, **files):
+        for name, content in files.items():
+            data = content if isinstance(content, bytes) else content.encode()
+            (folder / name.replace("_", ".")).write_bytes(data)
+        status = main([*line.replace("@", "sample_networks/").split(), *more])
+        return Run(status, *capsys.readouterr())
+
+    return run

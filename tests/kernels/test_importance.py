@@ -1,0 +1,43 @@
+import math
+
+import pytest
+from hypothesis import given
+
+import netrel_cli as netrel
+from tests import naive
+from tests.networks import networks, of_edges
+
+
+def held(network, table, name, mode, demand):
+    """The unreliability with one component held at its worst (0) or best (-1)."""
+    modes = naive.components(network)
+    return math.fsum(
+        math.prod(dict(modes[other])[capacity] for other, capacity in state.items() if other != name)
+        for state, _, flow, _ in table
+        if flow < demand and state[name] == modes[name][mode][0]
+    )
+
+
+@given(networks(most_states=300))
+def test_measures_equal_their_definitions(network):
+    table = list(naive.states(network))
+    rows = netrel.importance(network).rows
+    assert {row["component"] for row in rows} == set(naive.components(network))
+    for row in rows:
+        demand = naive.demand_of(row)
+        now = naive.unreliability(table, demand)
+        worst, best = (held(network, table, row["component"], mode, demand) for mode in (0, -1))
+        assert row["birnbaum"] == pytest.approx(worst - best, abs=1e-13)
+        assert row["improvement"] == pytest.approx(now - best, abs=1e-13)
+        assert row["criticality"] == (pytest.approx((now - best) / now, abs=1e-11) if now else None)
+        assert row["raw"] == (pytest.approx(worst / now) if now else math.inf if worst else None)
+        assert row["rrw"] == (pytest.approx(now / best) if best else math.inf)
+
+
+@pytest.mark.parametrize("weak_end", ["s", "t"])
+def test_a_tiny_importance_beside_a_large_unreliability_keeps_its_digits(weak_end):
+    network = of_edges([("m", "t" if weak_end == "s" else "s")] * 3, q=1e-10)
+    network["links"].append({"id": "weak", "from": weak_end, "to": "m", "q": 0.25})
+    rows = netrel.importance(network, source="s", sink="t").rows
+    assert [row["birnbaum"] for row in rows] == pytest.approx([1, 0.75e-20, 0.75e-20, 0.75e-20], rel=1e-9, abs=0)
+    assert rows[-1]["improvement"] == pytest.approx(0.75e-30, rel=1e-9, abs=0)

@@ -1,0 +1,96 @@
+"""Networks for tests: seeded random ones with every awkward feature, and regular families."""
+
+import math
+import random
+from itertools import combinations
+
+from hypothesis import strategies
+
+from tests import naive
+
+FLOW = ("flow", "several", "demands")
+ANY = (*FLOW, "pair", "terminals", "all")
+THREE_STATES = {0: 0.05, 1: 0.25, 2: 0.7}
+
+
+def _probability(chance):
+    return chance.choice([0.9, 0.5, 0.75, 0.125, 0.99, 0.3, 0.6, 0, 1])
+
+
+def _settings(chance, capacities, multistate):
+    if not multistate or chance.random() < 0.4:
+        return {"p": _probability(chance)} | ({"capacity": chance.choice(capacities[1:])} if multistate else {})
+    count = chance.choice([1, 2, 3, 3])
+    chosen = capacities[:count] if chance.random() < 0.5 else chance.sample(capacities, count)
+    weights = [chance.choice([0, 1, 1, 2, 5]) for _ in chosen[1:]] + [3]
+    return {"states": {capacity: weight / sum(weights) for capacity, weight in zip(chosen, weights, strict=True)}}
+
+
+def random_network(seed, questions=ANY, groups=True, most_states=700, most_links=9):
+    chance = random.Random(seed)
+    names = list("abcdef")[: chance.randint(3, 6)]
+    capacities = chance.choice([["0", "1", "2", "3"], ["0", "1", "2"], ["0", "0.5", "1.2", "3"], ["0", "200", "70001"]])
+    multistate, one_way = chance.random() < 0.7, chance.choice([0, 0, 0.3, 1])
+    network = {"nodes": {name: {} for name in names}, "links": []}
+    for name in names:
+        if chance.random() < 0.15:
+            network["nodes"][name] = _settings(chance, capacities, multistate and chance.random() < 0.6) | {
+                "isolated": True
+            }
+        elif chance.random() < 0.04:
+            network["nodes"][name] = chance.choice([{"capacity": capacities[1], "isolated": True}, {"through": False}])
+    pairs = list(combinations(names, 2))
+    chance.shuffle(pairs)
+    for number in range(1, most_links + 1):
+        tail, head = pairs[number % len(pairs)] if chance.random() < 0.85 else chance.choices(names, k=2)
+        link = {
+            "from": tail,
+            "to": head,
+            "directed": chance.random() < one_way,
+            **_settings(chance, capacities, multistate),
+        }
+        if network["links"] and chance.random() < 0.12:  # the same as the last, the other way round
+            link = network["links"][-1] | {"from": network["links"][-1]["to"], "to": network["links"][-1]["from"]}
+        network["links"].append(link | {"id": f"e{number}"})
+        if math.prod(map(len, naive.components(network).values())) * 3 > most_states:
+            break
+    members = [link["id"] for link in network["links"]] + names
+    for number in range(chance.choice([0, 0, 1, 2]) if groups else 0):
+        group = {"id": f"g{number}", "p": _probability(chance), "members": chance.sample(members, chance.randint(1, 3))}
+        network.setdefault("risk_groups", []).append(group)
+    first, *inner, last = names
+    return (
+        network
+        | {
+            "flow": {"source": [first], "sink": [last]},
+            "several": {"source": [first, *inner[:-1][:1]], "sink": [last, inner[-1]]},
+            "demands": {"source": [first], "demands": {last: capacities[1], inner[-1]: chance.choice(capacities[1:])}},
+            "pair": {"terminals": [first, last]},
+            "terminals": {"terminals": [first, last, *chance.sample(inner, min(len(inner), chance.randint(1, 2)))]},
+            "all": {"terminals": names},
+        }[chance.choice(questions)]
+    )
+
+
+def networks(**features):
+    return strategies.integers(0, 10**9).map(lambda seed: random_network(seed, **features))
+
+
+def of_edges(edges, **settings):
+    return {"links": [{"id": f"e{i}", "from": str(a), "to": str(b), **settings} for i, (a, b) in enumerate(edges, 1)]}
+
+
+def grid_edges(rows, columns=None):
+    """Nodes 1 to rows * columns, row by row."""
+    columns = columns or rows
+    across = [(node, node + 1) for node in range(1, rows * columns) if node % columns]
+    return across + [(node, node + columns) for node in range(1, (rows - 1) * columns + 1)]
+
+
+def grid(rows, columns=None, **settings):
+    """Corner to corner."""
+    return of_edges(grid_edges(rows, columns), **settings) | {"source": "1", "sink": str(rows * (columns or rows))}
+
+
+def edge_list(edges):
+    return "".join(f"{a} {b}\n" for a, b in edges)

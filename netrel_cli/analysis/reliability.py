@@ -68,8 +68,8 @@ def _answers(
     if demands.distribution:
         return read_off(demands.distribution, levels, "bounds" if method == "bounds" else "sweep")
     if method == "bounds":
-        work = math.inf if request.time_limit else _BOUNDS_EFFORT
-        return bounded(system, levels, request.rel_error or _BOUNDS_GAP, work, control)
+        gap, work = (0.0, math.inf) if request.time_limit else (_BOUNDS_GAP, _BOUNDS_EFFORT)
+        return bounded(system, levels, request.rel_error or gap, work, control)
     if method == "auto":
         return _best_possible(system, levels, request, control, cluster)
     try:

@@ -119,7 +119,7 @@ def distribution(pairs: tuple[tuple[str, str], ...], labels: bool = False) -> Di
 
 def state_pairs(text: str) -> tuple[tuple[str, str], ...]:
     """Split `0:0.1 2:0.9` or `0:0.1,2:0.9`; a plain list stands for capacities 0, 1, 2, ..."""
-    items = re.split(r"[\s,;|]+", re.sub(r"\s*:\s*", ":", text.strip(" []{}")))
+    items = re.split(r"[\s,;|]+", re.sub(r"\s*:\s*", ":", text.strip(" []{}").replace('"', "")))
     if not any(":" in item for item in items):
         return tuple((str(level), item) for level, item in enumerate(items))
     if not all(item.count(":") == 1 for item in items):

@@ -51,12 +51,16 @@ def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
         raise InputError("this is a binary workbook or archive; unpack it, or save the sheet as CSV", place)
     text = _decode(data, place, options).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if control := _CONTROL.search(text):
-        line = text.count("\n", 0, control.start()) + 1
-        raise InputError("this is a binary file, not text; if it is text, name its --encoding", place.at(line))
+    if _is_binary(text):
+        raise InputError("this is a binary file, not text; if it is text, name its --encoding", place)
     if not text.strip():
         raise InputError("the file is empty", place)
     return Source(unicodedata.normalize("NFC", text), place, hashlib.sha256(data).hexdigest())
+
+
+def _is_binary(text: str) -> bool:
+    start = text[:4096]
+    return "\x00" in text or 50 * len(_CONTROL.findall(start)) > len(start)
 
 
 def _decode(data: bytes, place: Place, options: ReadOptions) -> str:
@@ -69,11 +73,11 @@ def _decode(data: bytes, place: Place, options: ReadOptions) -> str:
         where = place.at(data.count(b"\n", 0, getattr(error, "start", 0)) + 1)
         if encoding:
             raise InputError(f"this is not {encoding} text; name the right --encoding", where) from None
-    # A name spelt two ways would be two nodes, so a file that mixes encodings is not guessed at.
-    lines = [line for line in data.splitlines() if not line.isascii()]
+    # Western text has its accents one or two at a time, and none that spells a UTF-8 character.
     text = data.decode("cp1252", errors="replace")
-    if not _CONTROL.search(text):
-        if "\ufffd" in text or any("\ufffd" not in line.decode("utf-8", errors="replace") for line in lines):
+    if not _is_binary(text):
+        runs = set(re.findall(rb"[\x80-\xff]+", data))
+        if "\ufffd" in text or any(len(run) > 3 or "\ufffd" not in run.decode(errors="replace") for run in runs):
             raise InputError("the text is neither all UTF-8 nor Windows-1252; name its --encoding", where)
         options.observer.warn(f"{where}: not UTF-8, so read as Windows-1252; --encoding names another")
     return text

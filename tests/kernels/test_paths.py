@@ -81,6 +81,12 @@ def test_cut_vectors_are_the_maximal_failing_states(network):
     assert listed_vectors(netrel.dmcs(network)) == expected_vectors(network, counts, False)
 
 
+def test_flow_does_not_end_in_a_spur_off_the_source():
+    assert netrel.dmps(of_edges(["st", "sx"]), terminals="s,t", method="direct").rows == [
+        {"demand": None, "e1": 1, "e2": 0}
+    ]
+
+
 def test_the_three_constructions_agree_beyond_brute_force():
     network = grid(3, 4, states=THREE_STATES, directed=True)
     lists = [listed_vectors(netrel.dmps(network, method=method)) for method in ("direct", "bai", "mihova")]

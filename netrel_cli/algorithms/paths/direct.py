@@ -57,11 +57,12 @@ def direct_flows(space: VectorSpace, order: list[int], demands: Sequence[int]) -
     graph, best = space.graph, space.table.best()
     source, sink = graph.terminals.tolist()
     room, rank = np.zeros((2, len(graph.leaving.starts)), np.int64)
-    flow = Flow.on(graph)
+    flow, arcs = Flow.on(graph), forward_arcs(graph)
+    unusable = np.setdiff1d(np.arange(len(graph.heads)), arcs)
     for position, node in enumerate(dict.fromkeys([*order, source])):
         reset(graph, flow, best)
+        flow.residual[unusable] = 0
         room[node], rank[node] = push(graph, flow, node, sink, demands[-1]), position
-    arcs = forward_arcs(graph)
     arcs = arcs[np.argsort(rank[graph.heads[arcs ^ 1]], kind="stable")]
     tails, heads = graph.heads[arcs ^ 1], graph.heads[arcs]
     capacity = np.minimum(best[graph.owners[arcs >> 1]], room[heads])

@@ -120,8 +120,12 @@ class _Finder:
                     least, chances[cut] = min(least, weight), math.exp(-weight / _SCALE)
                     heapq.heappush(waiting, (weight, next(serial), branch, cut))
                     yield cut
-            common = tilt == _ALL_OR_NOTHING and sum(chances.values()) > 2 * RARE
-            if not waiting or common or flows <= 0 or waiting[0][0] > least + _RELEVANT * _SCALE:
+            if not waiting or flows <= 0:
+                return
+            # Only these weights are true chances. Others are loose bounds, and a heavy cut may yet matter.
+            if tilt == _ALL_OR_NOTHING and (
+                waiting[0][0] > least + _RELEVANT * _SCALE or sum(chances.values()) > 2 * RARE
+            ):
                 return
             _, _, parent, cut = heapq.heappop(waiting)
             free = [member for member in cut.members if member not in parent.forced]

@@ -41,6 +41,7 @@ class _Shape(NamedTuple):
 
 class CutTables:
     name = "cut tables"
+    forecast_error = 100.0
 
     def __init__(self, plan: Plan, band: Band, control: Control) -> None:
         self._plan, self._band = plan, band

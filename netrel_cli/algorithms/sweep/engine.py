@@ -24,7 +24,6 @@ FIRST_STATE = 2
 
 _CHUNK_WORDS = 1 << 17
 _FORECAST_AFTER_BYTES = 8 << 20
-_FORECAST_MARGIN = 200  # forecasts are rough, so only the hopeless is refused early
 
 
 class Batch(NamedTuple):
@@ -44,6 +43,7 @@ class Transition(NamedTuple):
 
 class StateKind(Protocol):
     name: str
+    forecast_error: float  # how many times too large a forecast of its layers can be
 
     def root(self) -> Array:
         """The one state before any step, as a row of words."""
@@ -159,7 +159,7 @@ class Sweep:
         if self._layer.nbytes > _FORECAST_AFTER_BYTES and width - 1 in peaks and width - 2 in peaks:
             growth = min(peaks[width] / peaks[width - 1], peaks[width - 1] / peaks[width - 2])
             ahead = min(self._widest_ahead[index] - width, 30)
-            self._reserve(3 * self._layer.nbytes * max(growth, 1.0) ** ahead / _FORECAST_MARGIN)
+            self._reserve(3 * self._layer.nbytes * max(growth, 1.0) ** ahead / self.kind.forecast_error)
 
 
 def _layer_of(keys: Array) -> KeyTable:

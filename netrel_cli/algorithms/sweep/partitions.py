@@ -47,6 +47,7 @@ class _Rule(NamedTuple):
 
 class Partitions:
     name = "partitions"
+    forecast_error = 15.0
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan

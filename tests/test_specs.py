@@ -1,0 +1,104 @@
+"""The JSON Schemas agree with the reader and the writers."""
+
+import json
+
+import pytest
+import yaml
+from hypothesis import given
+from jsonschema import Draft202012Validator
+
+import netrel_cli
+from netrel_cli.formats import native
+from tests.conftest import ROOT
+from tests.networks import networks
+
+SCHEMAS = {name: json.loads((ROOT / "specs" / f"{name}.schema.json").read_text()) for name in ("network", "result")}
+NETWORK, RESULT = map(Draft202012Validator, SCHEMAS.values())
+LINK = {"from": "s", "to": "t"}
+
+
+def keys_of(name):
+    definition = SCHEMAS["network"]["$defs"][name]
+    return set(definition["properties"]) | (
+        keys_of(definition["$ref"].split("/")[-1]) if "$ref" in definition else set()
+    )
+
+
+def test_the_schemas_are_valid_and_name_the_readers_keys():
+    for schema in SCHEMAS.values():
+        Draft202012Validator.check_schema(schema)
+    readers = {"network": native.NETWORK_KEYS, "componentsFile": native.COMPONENTS_FILE_KEYS, "link": native.LINK_KEYS}
+    readers |= {"node": native.NODE_KEYS, "shared": native.SHARED_KEYS, "riskGroup": native.GROUP_KEYS}
+    assert {name: keys_of(name) for name in readers} == {name: set(keys) for name, keys in readers.items()}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "sample_networks").glob("*.yaml")), ids=lambda path: path.name)
+def test_the_samples_follow_the_schema(path):
+    NETWORK.validate(json.loads(json.dumps(yaml.safe_load(path.read_text()))))
+
+
+@given(networks())
+def test_what_is_read_and_what_is_written_follow_the_schema(network):
+    NETWORK.validate(network)
+    NETWORK.validate(json.loads(netrel_cli.convert(network, format="json")))
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        {},
+        {"links": [{"from": "s"}]},
+        {"links": [LINK], "sorce": "s"},
+        {"links": [LINK], "version": 2},
+        {"links": [LINK], "terminals": "all", "source": "s"},
+        {"components": {}},
+    ]
+    + [
+        {"links": [LINK | fields]}
+        for fields in (
+            {"p": 1.5},
+            {"p": "high"},
+            {"p": 1, "q": 0},
+            {"mttf": 1},
+            {"capacity": -1},
+            {"states": []},
+            {"states": [1], "p": 1},
+            {"colour": 1},
+        )
+    ],
+    ids=str,
+)
+def test_both_refuse_the_same_mistakes(network):
+    assert not NETWORK.is_valid(network)
+    with pytest.raises(netrel_cli.InputError):
+        netrel_cli.load(network)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "reliability",
+        "reliability --pairs all --demand 1",
+        "reliability --terminals all --method mc",
+        "mps",
+        "mps --count",
+        "mcs",
+        "dmps",
+        "dmcs --count",
+        "states --flow --log-probability",
+        "states --summary",
+        "tsig",
+        "tsig --method sample --samples 99",
+        "tsig --time 1 --shock-rate 1 --shock-q 0.5",
+        "signature",
+        "signature --survival",
+        "importance",
+        "info",
+    ],
+)
+def test_results_follow_the_schema(netrel, line):
+    result = json.loads(netrel(f"{line} @mixed.yaml --format json").out, parse_constant=pytest.fail)
+    RESULT.validate(result)
+    assert list(result["rows"][0]) == result["meta"]["columns"]
+    result["rows"][0]["stray"] = "cell"
+    assert not RESULT.is_valid(result)

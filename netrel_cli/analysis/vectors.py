@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import accumulate
 
 import numpy as np
 
@@ -85,14 +86,17 @@ def _result(
             counts[level] += len(vectors)
         return Result.of(("demand", "count"), [(level.cell, total) for level, total in counts.items()])
     states = [distribution_of(component, False).states for component in problem.components]
-    capacities = Vocabulary(plain(state) for own in states for state in own)
-    first_code = np.cumsum([0, *map(len, states)], dtype=np.int32)[:-1]
+    shared = {id(own): own for own in states}  # components with one distribution share their codes
+    capacities = Vocabulary(plain(state) for own in shared.values() for state in own)
+    first_code = dict(zip(shared, accumulate(map(len, shared.values()), initial=0), strict=False))
+    offsets = np.array([first_code[id(own)] for own in states], np.int32)
     cells = {level: Vocabulary([level.cell]) for level in levels}
 
     def blocks() -> Iterator[Block]:
         for level, vectors in batches():
             demand = Coded(cells[level], np.zeros((len(vectors), 1), np.int32))
-            yield Block(len(vectors), [demand, Coded(capacities, vectors[:, : len(states)] + first_code)])
+            modes = vectors[:, : len(states)]
+            yield Block(len(vectors), [demand, Coded(capacities, modes + offsets if len(shared) > 1 else modes)])
 
     return Result(("demand", *problem.ids), blocks)
 

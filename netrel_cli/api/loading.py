@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import csv
+import gc
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Literal, Unpack
 
@@ -51,7 +53,8 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
                 raise InputError(f"{name} says how to read a file, so pass it to load()")
         loaded = network
     else:
-        loaded = read_network(network, reading)
+        with _without_garbage_collection():
+            loaded = read_network(network, reading)
         checks.warn_of_file_mistakes(loaded, reading.observer)
     link_options = [name for name in ("link_p", "link_q", "link_states") if name in given]
     if len(link_options) > 1:
@@ -75,6 +78,18 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
     checks.warn_of_separated_terminals(loaded, reading.observer)
     recorded = {name: from_python(value, Place()) for name, value in given.items() if name not in _NOT_RECORDED}
     return replace(loaded, options={**loaded.options, **recorded})
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes many objects and no cycles, so collections would only make its time grow faster than the file."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def read_options(options: Options) -> ReadOptions:

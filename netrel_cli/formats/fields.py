@@ -114,16 +114,19 @@ def availability_from(written: tuple[tuple[str, str], ...]) -> Availability:
         working, repairing = (numbers.number(text, key) for key, text in written)
         if not working + repairing:
             raise BadValue("mttf and mttr cannot both be 0")
-        up = working / (working + repairing)
-    elif keys <= {"p", "q"}:
-        up = 1 - numbers.probability(given["q"], "q") if "q" in given else numbers.probability(given["p"], "p")
-        if len(keys) == 2:
-            raise BadValue("give p or q, not both")
+        up, whole = (working / (working + repairing)).as_integer_ratio()
+    elif keys == {"p"}:
+        up, whole = numbers.probability_ratio(given["p"], "p")
+    elif keys == {"q"}:
+        down, whole = numbers.probability_ratio(given["q"], "q")
+        up = whole - down
+    elif keys == {"p", "q"}:
+        raise BadValue("give p or q, not both")
     elif len(keys) == 1:
         raise BadValue(f"{written[0][0]} needs {'mttf' if 'mttr' in keys else 'mttr'} beside it")
     else:
         raise BadValue(f"give one of p, q, or mttf with mttr, not {' and '.join(given)}")
-    return Availability(float(1 - up), float(up), written)
+    return Availability((whole - up) / whole, up / whole, written)
 
 
 def inherited(own: Settings, base: Settings) -> Settings:

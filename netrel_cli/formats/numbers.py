@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -18,7 +19,7 @@ MOST_MODES = 10_000
 
 _DECIMAL = re.compile(r"[+-]?(\d{1,60}(\.\d{0,340})?|\.\d{1,340})([eE][+-]?0*\d{1,3})?", re.ASCII)
 _UNLIMITED = {"inf", ".inf", "+inf", "infinity", "unlimited"}
-_SMALLEST, _LARGEST = Fraction(1, 10**300), 10**300
+_SMALLEST, _LARGEST = Decimal("1e-300"), Decimal("1e300")
 _YES, _NO = {"true", "yes", "y", "1", "on"}, {"false", "no", "n", "0", "off"}
 
 
@@ -39,12 +40,12 @@ def is_number(text: str) -> bool:
     return bool(_DECIMAL.fullmatch(text))
 
 
-@lru_cache(maxsize=4096)
-def number(text: str, what: str) -> Fraction:
+def _decimal(text: str, what: str) -> Decimal:
+    """Checks are made on a Decimal, which is exact too and many times faster than a Fraction."""
     digits = text.strip().replace("\u2212", "-")
     if not is_number(digits):
         raise BadValue(f"{what} must be a number, not {shown(text)}")
-    value = Fraction(digits)
+    value = Decimal(digits)
     if value < 0:
         raise BadValue(f"{what} must not be negative, but is {digits}")
     if value and not _SMALLEST <= value <= _LARGEST:
@@ -53,13 +54,23 @@ def number(text: str, what: str) -> Fraction:
 
 
 @lru_cache(maxsize=4096)
-def probability(text: str, what: str = "a probability") -> Fraction:
+def number(text: str, what: str) -> Fraction:
+    return Fraction(*_decimal(text, what).as_integer_ratio())
+
+
+def probability_ratio(text: str, what: str) -> tuple[int, int]:
+    """The numerator and the denominator."""
     text = text.strip()
-    value = number(text[:-1], what) / 100 if text.endswith("%") else number(text, what)
-    if value > 1:
-        hint = f"; write {text}% for a percentage" if 2 <= value <= 100 and not text.endswith("%") else ""
+    part, whole = _decimal(text.removesuffix("%"), what).as_integer_ratio()
+    whole *= 100 if text.endswith("%") else 1
+    if part > whole:
+        hint = f"; write {text}% for a percentage" if 2 * whole <= part <= 100 * whole and text[-1] != "%" else ""
         raise BadValue(f"{what} must be between 0 and 1, but is {text}{hint}")
-    return value
+    return part, whole
+
+
+def probability(text: str, what: str = "a probability") -> Fraction:
+    return Fraction(*probability_ratio(text, what))
 
 
 def capacity(text: str, what: str = "capacity") -> Capacity:

@@ -53,6 +53,8 @@ class VectorSpace:
     def __init__(self, system: System, control: Control) -> None:
         self.system, self.control = system, control
         self.graph, self.table = flow_graph(system), ModeTable.of(system)
+        counting = all(modes.capacities == tuple(range(len(modes.capacities))) for modes in set(system.modes))
+        self._modes_are_flows = counting and np.array_equal(self.graph.owners, np.arange(len(system.modes)))
         self.batch_rows = max(BATCH_CELLS // max(len(system.modes), len(self.graph.owners)), 1)
 
     def paths_over(self, arcs: Array) -> Ragged:
@@ -84,6 +86,8 @@ class VectorSpace:
 
     def rounded_up(self, flows: Array) -> Array:
         """The least vectors that carry these flows, given for each pair of arcs."""
+        if self._modes_are_flows:
+            return np.abs(flows)
         vectors = np.zeros((len(flows), len(self.system.modes)), np.int16)
         _round_up(self.graph.owners, self.table, flows, vectors)
         return vectors

@@ -27,6 +27,7 @@ class _Boxes(NamedTuple):
     lower: Array  # as the bits of an event
     upper: Array
     chosen: Array  # the event that the box is being narrowed to
+    holders: Array  # for each bit of that event, how many of the qualified events have it
     weight: Array
     qualified: Array  # how many events, at the front of the list, fit within the box
     counters: Array
@@ -34,10 +35,11 @@ class _Boxes(NamedTuple):
 
 def ssd(events: Events, control: Control) -> Union:
     levels, words = len(events.component_of_bit) + 2, events.bits.shape[1]
-    control.reserve(24 * levels * words + 2 * events.bits.nbytes, "SSD")
+    control.reserve(280 * levels * words + 2 * events.bits.nbytes, "SSD")
     events = events._replace(bits=events.bits.copy())
     masks = np.zeros((3, levels, words), np.int64)
-    boxes = _Boxes(masks[0], masks[1], masks[2], np.ones(levels), np.zeros(levels, np.int64), np.zeros(2, np.int64))
+    holders, qualified = np.zeros((levels, 64 * words), np.int32), np.zeros(levels, np.int64)
+    boxes = _Boxes(masks[0], masks[1], masks[2], holders, np.ones(levels), qualified, np.zeros(2, np.int64))
     boxes.upper[0] = -1
     outside, inside = [_open(events, boxes, 0, len(events.bits))], []
     while boxes.counters[_DEPTH] >= 0:
@@ -117,7 +119,35 @@ def _open(events: Events, boxes: _Boxes, depth: int, candidates: int) -> float:
         if distance < least:
             nearest, least = row, distance
     copy_row(boxes.chosen, depth, bits, nearest)
+    for word in range(words):
+        lacking = bits[nearest, word] & ~boxes.lower[depth, word]
+        while lacking:
+            position, holders = lowest_one(lacking), 0
+            for row in range(qualified):
+                holders += (bits[row, word] >> position) & 1
+            boxes.holders[depth, 64 * word + position] = holders
+            lacking &= lacking - 1
     return outside
+
+
+@inline_kernel
+def _next_pivot(events: Events, boxes: _Boxes, depth: int) -> int:
+    """The lowest lacking bit of the component whose split leaves the fewest events below, or -1.
+
+    The thesis leaves this order open; it changes the number of sets by orders of magnitude.
+    """
+    pivot, most, lowest = -1, 0, -1
+    for word in range(boxes.lower.shape[1]):
+        lacking = boxes.chosen[depth, word] & ~boxes.lower[depth, word]
+        while lacking:
+            bit = 64 * word + lowest_one(lacking)
+            lacking &= lacking - 1
+            component = events.component_of_bit[bit]
+            lowest = lowest if lowest >= events.first_bit[component] else bit
+            is_top = bit + 1 == events.first_bit[component + 1] or not _has(boxes.chosen, depth, bit + 1)
+            if is_top and boxes.holders[depth, bit] > most:
+                pivot, most = lowest, boxes.holders[depth, bit]
+    return pivot
 
 
 @kernel
@@ -126,7 +156,7 @@ def _decompose(events: Events, boxes: _Boxes) -> tuple[float, float]:
     inside = outside = 0.0
     while depth >= 0 and work < _WORK_PER_CALL:
         qualified = boxes.qualified[depth]
-        bit = _first_lacking(boxes, depth) if qualified else -1
+        bit = _next_pivot(events, boxes, depth) if qualified else -1
         if bit < 0:
             inside += boxes.weight[depth] if qualified else 0.0
             depth -= 1

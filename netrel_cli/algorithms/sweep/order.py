@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -27,35 +27,59 @@ class CostModel(NamedTuple):
     scale: float
 
 
+class _Searcher:
+    def __init__(self, system: System, model: CostModel, control: Control) -> None:
+        self._system, self._control = system, control
+        arcs, self._number = _search_arcs(system)
+        terminals = [self._number[node] for node in system.terminals]
+        self._graph = _graph(arcs, terminals, model)
+        self.breadth_first = reachable(terminals[:1], arcs)
+        farthest = self.breadth_first[-1]
+        ends = [terminals[0], terminals[-1], farthest, reachable([farthest], arcs)[-1]]
+        by_degree = np.lexsort((self._graph.codes, np.diff(self._graph.starts)))  # corners make good starts
+        self.starts = list(dict.fromkeys([*ends, *by_degree.tolist()]))
+
+    def node_orders(self, tries: int, breadth: int) -> Iterator[tuple[float, list[int]]]:
+        """The cost and the order found from each of the first starts."""
+
+        def attempt(start: int) -> tuple[float, list[int]]:
+            order = np.empty(len(self.starts), np.int64)
+            return search(self._graph, start, breadth, order), order.tolist()
+
+        run = self._control.map if breadth * len(self.starts) > 4000 else map
+        for found in run(attempt, self.starts[:tries]):
+            yield found
+            self._control.tick("searching for an order", 0)
+
+    def edges(self, node_order: list[int]) -> list[Edge]:
+        place = {node: position for position, node in enumerate(node_order)}
+        return _edges_by_node_order(self._system.edges, {node: place[index] for node, index in self._number.items()})
+
+
 def edge_order(system: System, model: CostModel, control: Control) -> list[Edge]:
     """The edges of a connected system, searched with an effort in proportion to the predicted work."""
-    arcs, number = _search_arcs(system)
-    terminals = [number[node] for node in system.terminals]
-    graph = _graph(arcs, terminals, model)
-    count = len(graph.pinned)
-    from_root = reachable(terminals[:1], arcs)
-    ends = [terminals[0], terminals[-1], from_root[-1], reachable(from_root[-1:], arcs)[-1]]
-    starts = list(dict.fromkeys([*ends, *np.argsort(graph.codes).tolist()]))
-
-    def attempt(trial: tuple[int, int]) -> tuple[float, list[int]]:
-        order = np.empty(count, np.int64)
-        return search(graph, *trial, order), order.tolist()
-
-    best_cost, best = math.inf, from_root
+    searcher = _Searcher(system, model, control)
+    count = len(searcher.starts)
+    best_cost, best = math.inf, searcher.breadth_first
     breadth, tries = 2, 3
     while True:
-        trials = [(start, breadth) for start in starts[:tries]]
-        for cost, order in control.map(attempt, trials) if breadth * count > 4000 else map(attempt, trials):
+        for cost, order in searcher.node_orders(tries, breadth):
             if cost < best_cost:
                 best_cost, best = cost, order
-            control.tick("searching for an order", breadth)
-        breadth, tries = breadth * 4, min(tries * 2, len(starts), 32)
+        breadth, tries = breadth * 4, min(tries * 2, count, 32)
         # Placing a beam entry takes as long as some 50 states do; spend about a tenth of the sweep's time.
         allowed = min(best_cost * model.scale / 500, _MOST_EFFORT if best_cost < 1e15 else _MOST_EFFORT / 100)
         if breadth * tries * count > allowed or breadth * count > _LARGEST_SEARCH:
-            break
-    place = {node: position for position, node in enumerate(best)}
-    return _edges_by_node_order(system.edges, {node: place[index] for node, index in number.items()})
+            return searcher.edges(best)
+
+
+def rival_orders(system: System, model: CostModel, control: Control) -> Iterator[list[Edge]]:
+    """A few other good orders, each forwards and backwards."""
+    searcher = _Searcher(system, model._replace(thin_share=1.0), control)
+    found = sorted(searcher.node_orders(48, max(min(64, 5000 // len(searcher.starts)), 2)))
+    for _, order in (each for each in found[:6] if each[0] < math.inf):
+        edges = searcher.edges(order)
+        yield from (edges, edges[::-1])
 
 
 def _search_arcs(system: System) -> tuple[list[tuple[int, int]], dict[int, int]]:

@@ -23,10 +23,13 @@ def _is_connectivity(system: System, band: Band) -> bool:
 def plan_for(system: System, band: Band, control: Control) -> Plan:
     """For a connected system with no capacity above the band."""
     if _is_connectivity(system, band):
-        model = CostModel(growth=3.5, thin_share=0.9, scale=0.05)
+        order = edge_order(system, CostModel(growth=3.5, thin_share=0.9, scale=0.05), control)
     else:
-        model = CostModel(growth=3.0 + min(band.high, 6), thin_share=0.95, scale=2.0)
-    return make_plan(system, edge_order(system, model, control), band.high)
+        from netrel_cli.algorithms.sweep.order_trials import best_by_trial
+
+        model = CostModel(growth=3.0 + min(band.high, 6), thin_share=0.95, scale=0.5)
+        order = best_by_trial(system, edge_order(system, model, control), band.high, model, control)
+    return make_plan(system, order, band.high)
 
 
 def set_up(system: System, band: Band, control: Control) -> Setup:

@@ -1,0 +1,64 @@
+"""Choose among orders of equal width by trying them on a smaller demand.
+
+For cut tables the width says too little: on a grid, two orders of one width can differ 25-fold, by
+when they meet the source and the sink. The same network with a demand of 1 or 2 is swept in a
+fraction of the time, and ranks the orders much as the real demand does.
+"""
+
+from __future__ import annotations
+
+import math
+
+from netrel_cli.algorithms.sweep.cut_tables import CutTables
+from netrel_cli.algorithms.sweep.engine import Effort, Sweep
+from netrel_cli.algorithms.sweep.order import CostModel, rival_orders
+from netrel_cli.algorithms.sweep.plan import make_plan
+from netrel_cli.algorithms.system import Band, Edge, Modes, System
+from netrel_cli.control import Control, OutOfTime
+from netrel_cli.errors import LimitError
+
+_WORTH_TRYING = 40_000  # predicted states in a mean layer
+_WIDEST_TRIED = 10
+_MOST_TRIAL_WORK = 100_000_000
+_CLEAR_GAIN = 0.9  # a smaller difference at a demand of 1 is noise
+_FINALISTS = 4
+
+
+def best_by_trial(system: System, order: list[Edge], top: int, model: CostModel, control: Control) -> list[Edge]:
+    """The given order, or a rival that does clearly better."""
+    widths = make_plan(system, order, top).widths()
+    mean_layer = (
+        sum((3 + min(top, 4)) ** width for width in widths) / len(widths) if max(widths) <= _WIDEST_TRIED else 0
+    )
+    if top == 1 or mean_layer < _WORTH_TRYING:
+        return order
+    to_beat = _CLEAR_GAIN * min(_work(system, order, 1, _MOST_TRIAL_WORK, control), _MOST_TRIAL_WORK / 100)
+    scored = [(_work(system, rival, 1, to_beat, control), rival) for rival in rival_orders(system, model, control)]
+    finalists = [rival for work, rival in sorted(scored, key=lambda item: item[0])[:_FINALISTS] if work < to_beat]
+    if top == 2 or not finalists:
+        return [*finalists, order][0]
+    best, least = order, float(_MOST_TRIAL_WORK)
+    for finalist in (*finalists, order):
+        work = _work(system, finalist, 2, least, control)
+        if work < least:
+            best, least = finalist, work
+    return best
+
+
+def _work(system: System, order: list[Edge], demand: int, limit: float, control: Control) -> float:
+    """The work of a sweep in which each component has the capacities 0 to `demand`, or infinity past the limit."""
+
+    def shrunk(modes: Modes) -> Modes:
+        capacities = range(demand + 1) if len(modes.capacities) > 2 else (0, demand)[-len(modes.capacities) :]
+        return Modes(tuple(capacities), (1.0,) * len(capacities))
+
+    plan, effort = make_plan(system.with_modes(shrunk), order, demand), Effort(limit)
+    try:
+        sweep = Sweep(plan, CutTables(plan, Band(demand, demand), control), control, effort)
+        for index in range(len(plan.steps)):
+            sweep.advance(index)
+    except OutOfTime:
+        raise
+    except LimitError:
+        return math.inf
+    return effort.spent

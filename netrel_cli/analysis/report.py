@@ -25,7 +25,7 @@ from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Capacity, plain
 
 LISTED = 10
-SEARCHED_STATES = 2_000_000
+SEARCHED_STATES = 10_000_000
 
 Rows = list[dict[str, Any]]
 

@@ -88,7 +88,7 @@ def _section(heading: str, explanation: str, content: str) -> str:
 def _table(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     lines = ["".join(f"<td>{escape(brief(cell))}</td>" for cell in row) for row in rows]
     if not lines:
-        return _paragraph("None.")
+        return _paragraph("None were found.")
     header = "".join(f"<th>{column}</th>" for column in columns)
     return "<table>\n" + "\n".join(f"<tr>{line}</tr>" for line in (header, *lines)) + "\n</table>"
 
@@ -132,10 +132,12 @@ def _levels(findings: Findings) -> str:
 
 
 def _weakest(findings: Findings, at: str) -> str:
-    columns = ("component", "criticality", "birnbaum", "improvement", "raw", "rrw")
+    measures = ("criticality", "birnbaum", "improvement", "raw", "rrw")
     weakest = sorted(findings.importance, key=lambda row: -float(f"{row['improvement']:.11e}"))[:LISTED]
     explanation = "Criticality is the share of the unreliability that making the component perfect would remove."
-    table = _table(columns, ([row[column] for column in columns] for row in weakest))
+    ends = {link.id: f"{link.tail} {'→' if link.directed else '—'} {link.head}" for link in findings.network.links}
+    cells = ([row["component"], ends.get(row["component"]), *(brief(row[c], 3) for c in measures)] for row in weakest)
+    table = _table(("component", "between", *measures), cells)
     return _section(f"Weakest components{at}", explanation, table) if weakest else ""
 
 

@@ -17,7 +17,8 @@ from netrel_cli.algorithms.system import Band, Edge, Modes, System
 from netrel_cli.control import Control, OutOfTime
 from netrel_cli.errors import LimitError
 
-_WORTH_TRYING = 40_000  # predicted states in a mean layer
+_WORTH_TRYING = 1_500_000  # predicted states
+_TRIALS_A_STEP = 10_000  # what the trials cost for each step, in states
 _WIDEST_TRIED = 10
 _MOST_TRIAL_WORK = 100_000_000
 _CLEAR_GAIN = 0.9  # a smaller difference at a demand of 1 is noise
@@ -27,10 +28,8 @@ _FINALISTS = 4
 def best_by_trial(system: System, order: list[Edge], top: int, model: CostModel, control: Control) -> list[Edge]:
     """The given order, or a rival that does clearly better."""
     widths = make_plan(system, order, top).widths()
-    mean_layer = (
-        sum((3 + min(top, 4)) ** width for width in widths) / len(widths) if max(widths) <= _WIDEST_TRIED else 0
-    )
-    if top == 1 or mean_layer < _WORTH_TRYING:
+    predicted = sum((3 + min(top, 4)) ** min(width, _WIDEST_TRIED) for width in widths)
+    if top == 1 or max(widths) > _WIDEST_TRIED or predicted < max(_WORTH_TRYING, _TRIALS_A_STEP * len(widths)):
         return order
     to_beat = _CLEAR_GAIN * min(_work(system, order, 1, _MOST_TRIAL_WORK, control), _MOST_TRIAL_WORK / 100)
     scored = [(_work(system, rival, 1, to_beat, control), rival) for rival in rival_orders(system, model, control)]

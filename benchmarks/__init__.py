@@ -1,0 +1,1 @@
+"""netrel beside its peers and baselines, in one run: `make bench`."""

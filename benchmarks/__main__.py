@@ -1,0 +1,28 @@
+"""python -m benchmarks [GROUP ...] prints Markdown tables."""
+
+import sys
+
+from benchmarks import groups
+from benchmarks.harness import machine
+from benchmarks.methods import methods
+from benchmarks.public import public
+
+TABLES = (
+    groups.flow,
+    groups.connectivity,
+    groups.paths,
+    methods,
+    groups.states,
+    groups.signatures,
+    groups.sampling,
+    groups.overheads,
+    public,
+)
+
+if __name__ == "__main__":
+    by_name = {table.__name__: table for table in TABLES}
+    if not set(sys.argv[1:]) <= set(by_name):
+        raise SystemExit(f"the groups are {', '.join(by_name)}")
+    print(machine())
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

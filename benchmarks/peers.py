@@ -1,0 +1,72 @@
+"""Other programs' side of each job. Each function prepares a job for `harness.compute`."""
+
+import math
+from functools import reduce
+from operator import add
+
+from benchmarks.workloads import THREE_STATES, diagonal_order, grid_edges
+
+
+def relibmss_flow(size, demand):
+    """The conjunction over minimal cuts of "capacity >= demand". It is given the cuts for free.
+
+    Links by diagonals, and cuts from the far corner back, are the best orders found; others take minutes.
+    """
+    import relibmss
+
+    import netrel_cli
+
+    edges = diagonal_order(size)
+    network = {"links": [{"from": a, "to": b} for a, b in edges], "source": 0, "sink": size * size - 1}
+    cuts = sorted(([int(name[1:]) for name in row["components"]] for row in netrel_cli.mcs(network)), reverse=True)
+    names = [f"e{number}" for number in range(1, len(edges) + 1)]
+
+    def job():
+        system = relibmss.MSS()
+        variables = {name: system.defvar(name, 3) for name in names}
+        system.set_varorder(names)
+        holds = system.And([reduce(add, (variables[f"e{number}"] for number in cut)) >= demand for cut in cuts])
+        return system.getmdd(holds).prob({name: list(THREE_STATES.values()) for name in names}, [True])
+
+    return job
+
+
+def repyability_grid(size, p):
+    """It chooses its own order of the links."""
+    from repyability import Network, network
+    from surpyval import FixedEventProbability
+
+    network.MAX_STATES = 10**9
+    link = FixedEventProbability.from_params(1 - p)
+    links = {f"e{index}": (a, b, link) for index, (a, b) in enumerate(grid_edges(size))}
+    return lambda: float(Network(links, source=0, target=size * size - 1).sf())
+
+
+def graphillion_reliability(edges, terminals, p, traversal="as-is"):
+    from graphillion import GraphSet
+
+    def job():
+        GraphSet.set_universe(edges, traversal=traversal)
+        return GraphSet.reliability(p if isinstance(p, dict) else dict.fromkeys(edges, p), terminals)
+
+    return job
+
+
+def graphillion_signature(edges, terminals):
+    from graphillion import GraphSet
+
+    def job():
+        GraphSet.set_universe(edges, traversal="as-is")
+        working, count = GraphSet({}).supergraphs(GraphSet.paths(*terminals)), len(edges)
+        survival = [working.graph_size(up).len() / math.comb(count, up) for up in range(count + 1)]
+        return [survival[left + 1] - survival[left] for left in reversed(range(count))]
+
+    return job
+
+
+def rustworkx_paths(size):
+    import rustworkx
+
+    graph = rustworkx.PyGraph()
+    graph.extend_from_edge_list(grid_edges(size))
+    return lambda: len(rustworkx.all_simple_paths(graph, 0, size * size - 1))

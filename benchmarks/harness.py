@@ -102,36 +102,25 @@ def duration(seconds):
     return f"{figure(seconds * 1000)} ms" if seconds < 1 else f"{figure(seconds)} s"
 
 
+def _row(job, ours, *comparison):
+    line(job, duration(ours.seconds), f"{ours.megabytes:,.0f} MB", *comparison)
+
+
 def alone(job, ours):
-    line(job, duration(ours.seconds), f"{ours.megabytes:,.0f} MB", "", "", "", "")
+    _row(job, ours, "", "", "", "")
 
 
 def faster(job, ours, name, theirs, aim=None):
     ratio = theirs.seconds / ours.seconds
     verdict = "" if aim is None else f"{aim:g} or more" + ("" if ratio >= aim else ": **missed**")
-    line(
-        job,
-        duration(ours.seconds),
-        f"{ours.megabytes:,.0f} MB",
-        name,
-        duration(theirs.seconds),
-        f"{figure(ratio)} times as fast",
-        verdict,
-    )
+    said = f"{figure(ratio)} times as fast" if ratio >= 1 else f"{figure(1 / ratio)} times as long"
+    _row(job, ours, name, duration(theirs.seconds), said, verdict)
 
 
 def at_most(job, ours, name, theirs, aim):
     ratio = ours.seconds / theirs.seconds
     verdict = f"{aim:g} or less" + ("" if ratio <= aim else ": **missed**")
-    line(
-        job,
-        duration(ours.seconds),
-        f"{ours.megabytes:,.0f} MB",
-        name,
-        duration(theirs.seconds),
-        f"{figure(ratio)} times as long",
-        verdict,
-    )
+    _row(job, ours, name, duration(theirs.seconds), f"{figure(ratio)} times as long", verdict)
 
 
 def machine():

@@ -2,6 +2,7 @@ import doctest
 from pathlib import Path
 
 import networkx
+import numpy
 import pytest
 
 import netrel_cli as netrel
@@ -31,6 +32,13 @@ def test_a_graphs_attributes_directions_and_nodes():
     graph.add_node(1, q=0.2, label="not its name")
     rows = netrel.reliability(graph, source=(0, 0), sink=1).rows
     assert [(row["demand"], row["reliability"]) for row in rows] == [(0.1, pytest.approx(0.6)), (0.2, 0.4), (0.3, 0.2)]
+
+
+def test_numpy_values_are_taken_as_they_come():
+    rows = netrel.reliability(
+        networkx.cycle_graph(3), source=numpy.int64(0), sink=1, demand=numpy.arange(1, 3), link_p=numpy.float64(0.5)
+    ).rows
+    assert [row["reliability"] for row in rows] == [0.625, 0.125]
 
 
 def test_faults_are_exceptions_and_doubts_are_warnings():

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
-from contextlib import suppress
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from netrel_cli.analysis.sweep_methods import swept
 from netrel_cli.analysis.union_methods import one_sided, union_answer
 from netrel_cli.analysis.vectors import refuse_risk_groups
 from netrel_cli.control import Control
-from netrel_cli.errors import InputError, LimitError, shown, suggestion
+from netrel_cli.errors import InputError, LimitError, Place, shown, suggestion
 from netrel_cli.jit import Array
 from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Capacity, Distribution, plain
@@ -42,7 +41,7 @@ def by_given_vectors(
     for demand, listed in _asked_for(network, given).items():
         vectors = _mode_numbers(listed, modes, cuts)
         answer = union_answer(vectors, [each.probabilities for each in modes], cuts, request, control)
-        if given.partial or _network_disagrees(network, demand, answer, cuts, control):
+        if given.partial or _misses_some(network, demand, answer, cuts, given.place, control):
             answer = one_sided(answer, cuts)
         rows.append((Level(demand, 0), answer))
     return rows
@@ -95,23 +94,27 @@ def _mode_numbers(rows: list[tuple[Capacity, ...]], modes: list[Distribution], c
     return vectors[((vectors >= 0) & (vectors < [len(each.states) for each in modes])).all(axis=1)]
 
 
-def _network_disagrees(network: Network, demand: Capacity | None, answer: Answer, cuts: bool, control: Control) -> bool:
+def _misses_some(
+    network: Network, demand: Capacity | None, answer: Answer, cuts: bool, place: Place, control: Control
+) -> bool:
     """A CSV file cannot say that it was cut short, so a quick sweep checks it where one is possible."""
-    if (
-        network.loose_components
-        or not has_question(network.question)
-        or (demand is None) != bool(network.question.terminals)
-    ):
+    comparable = has_question(network.question) and (demand is None) == bool(network.question.terminals)
+    if not comparable or answer.status != "exact":
         return False
-    with suppress(LimitError):
+    try:
         problem = problem_of(network)
         level = 1 if demand is None else problem.level(demand)
         whole = swept(problem.system, [level], control, Effort(_CHECK_EFFORT))[level]
-        if answer.status == "exact" and not all(
-            math.isclose(a, b, rel_tol=1e-9) for a, b in zip(whole[:2], answer[:2], strict=True)
-        ):
-            some = (whole.unreliability > answer.unreliability) == cuts
-            effect = "are not all of the network's, so they give a bound" if some else "disagree with the network"
-            control.observer.warn(f"the vectors {effect}; its own reliability is {whole.reliability:.12g}")
-            return some
-    return False
+    except LimitError:
+        return False
+    if all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(whole[:2], answer[:2], strict=True)):
+        return False
+    subject = "the vectors" if demand is None else f"the vectors of demand {plain(demand)}"
+    facts = f"they give {answer.reliability:.12g} and the network {whole.reliability:.12g}"
+    if (whole.unreliability > answer.unreliability) != cuts:
+        advice = "to use them regardless, pass a components file instead of the network"
+        raise InputError(
+            f"{subject} are not this network's {'cut' if cuts else 'path'} vectors: {facts}; {advice}", place
+        )
+    control.observer.warn(f"{subject} are only some of the network's, and so give a bound: {facts}")
+    return True

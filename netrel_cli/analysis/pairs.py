@@ -22,6 +22,8 @@ from netrel_cli.model.network import Network, Question
 from netrel_cli.model.result import Result, Row
 from netrel_cli.model.supplied import Pair
 
+_LEAST_SHARE = 512 << 20  # enough for the trials of an order, so that every share chooses the same one
+
 
 class Job(NamedTuple):
     """What all pairs share."""
@@ -89,10 +91,11 @@ def _try_in_share(job: Job, pair: Pair) -> Outcome | None:
 def _run_here(job: Job, pairs: Sequence[Pair], control: Control) -> Iterator[Outcome]:
     """Pairs run side by side in a share of the memory each. Those that need more run afterwards, alone."""
     alone = job._replace(jobs=control.jobs)
-    if control.jobs == 1 or len(pairs) < 2 or job.request.method in ("bounds", "states"):
+    control = replace(control, jobs=min(control.jobs, job.memory // _LEAST_SHARE, len(pairs)))
+    if control.jobs < 2 or job.request.method in ("bounds", "states"):
         yield from (answer_pair(alone, pair) for pair in pairs)
         return
-    shared = job._replace(memory=job.memory // control.jobs)
+    shared = Job(job.network, replace(job.request, falls_back=False), job.memory // control.jobs)
     outcomes = []
     for outcome in _side_by_side(partial(_try_in_share, shared), pairs, control):
         outcomes.append(outcome)

@@ -25,11 +25,18 @@ EXACT_EFFORT = 4_000_000_000
 _BOUNDS_EFFORT = 2_000_000_000
 _FALLBACK_EFFORT = 300_000_000
 _BOUNDS_GAP = 1e-9
+_SMALLEST = 1e-300
 
 
 def reliability(network: Network, request: Request, control: Control, cluster: Cluster | None = None) -> Result:
     """`request` is settled. Modules of methods are imported when used, to keep small runs quick."""
-    control = control.within(request.time_limit)
+    result = _result(network, request, control.within(request.time_limit), cluster)
+    if request.exact and any(row["status"] != "exact" for row in result):
+        raise LimitError("these vectors give only bounds, and --exact asks for more; use --method sweep without them")
+    return result
+
+
+def _result(network: Network, request: Request, control: Control, cluster: Cluster | None) -> Result:
     if given := request.path_vectors or request.cut_vectors:
         from netrel_cli.analysis.given_vectors import by_given_vectors
 
@@ -38,6 +45,7 @@ def reliability(network: Network, request: Request, control: Control, cluster: C
     problem = problem_of(network)
     demands = demands_of(problem, control, may_sample=request.method in ("auto", "bounds", "mc", "states"))
     found = _answers(problem, demands, request, control, cluster)
+    _warn_of_underflow(problem.system, found, control)
     meta: dict[str, Any] = {}
     if demands.every_level and all(answer.status == "exact" for answer in found.values()):
         steps = zip([0, *demands.values], demands.values, strict=False)
@@ -46,6 +54,15 @@ def reliability(network: Network, request: Request, control: Control, cluster: C
         )
         meta["expected_capacity"] = expected if math.isfinite(expected) else "inf"
     return Result.of(COLUMNS, [(level.cell, *found[level.value]) for level in demands.levels], **meta)
+
+
+def _warn_of_underflow(system: System, found: dict[int, Answer], control: Control) -> None:
+    vanishing = [level for level, answer in found.items() if answer.unreliability_high < _SMALLEST]
+    if vanishing:
+        from netrel_cli.algorithms.levels import value_range
+
+        if value_range(system.possible())[0] < max(vanishing):
+            control.observer.warn(f"failure is possible, but less likely than {_SMALLEST:g}, where digits are lost")
 
 
 def _answers(
@@ -89,6 +106,8 @@ def _best_possible(
         try:
             found |= swept(system, group, exact_control, effort)
         except LimitError as error:
+            if not request.falls_back:
+                raise
             obstacle = obstacle or str(error)
     rest = [level for level in levels if level not in found]
     if not rest:

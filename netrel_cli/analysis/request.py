@@ -40,6 +40,7 @@ class Request:
     rel_error: float | None = None
     time_limit: float | None = None
     seed: int = 0
+    falls_back: bool = True  # auto may approximate what does not fit
 
     def settled(self) -> Request:
         """With the method and the kind of vectors that the other options imply. Raises if they conflict."""

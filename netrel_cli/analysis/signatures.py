@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -83,13 +83,11 @@ def _require_a_fatal_failure(subject: _Subject, network: Network) -> None:
 
 
 def _counts(
-    subject: _Subject,
-    method: Method,
-    ties: bool,
-    count: Callable[[Effort], Sequence[int | Fraction]],
-    control: Control,
+    network: Network, failing: str, method: Method, ties: bool, control: Control
 ) -> tuple[Sequence[int | Fraction], int | None]:
     """Numbers in proportion to the signature, and the number of samples if it was sampled."""
+    subject = _subject(network, failing, control)
+    _require_a_fatal_failure(subject, network)
     if method.name == "exact" and method.samples:
         raise InputError("--samples goes with --method auto or sample, not exact")
     if method.name != "sample":
@@ -97,7 +95,9 @@ def _counts(
             if len(subject.failing) > _MOST_COUNTED:
                 raise LimitError(f"exact counts are limited to {_MOST_COUNTED:,} components")
             with control.stage("exact count"):
-                return count(Effort(_AUTO_EFFORT if method.name == "auto" else math.inf)), None
+                count = exact.t_signature_counts if ties else exact.signature
+                effort = Effort(_AUTO_EFFORT if method.name == "auto" else math.inf)
+                return count(subject.system, list(subject.failing), control, effort), None
         except LimitError as error:
             if method.name == "exact":
                 raise LimitError(f"{error}; raise the limit, or use --method sample") from None
@@ -121,15 +121,7 @@ def _entries(counts: Sequence[int | Fraction], samples: int | None) -> list[tupl
 def t_signature(network: Network, failing: str, method: Method, shocks: Shocks | None, control: Control) -> Result:
     if shocks and float(max(shocks.times)) * shocks.rate > MOST_EXPECTED_SHOCKS:
         raise InputError(f"--time times --shock-rate is past the limit of {MOST_EXPECTED_SHOCKS:.0e} shocks")
-    system, components = subject = _subject(network, failing, control)
-    _require_a_fatal_failure(subject, network)
-    counts, samples = _counts(
-        subject,
-        method,
-        True,
-        lambda effort: exact.t_signature_counts(system, list(components), control, effort),
-        control,
-    )
+    counts, samples = _counts(network, failing, method, True, control)
     entries = _entries(counts, samples)
     if shocks:
         if samples:
@@ -148,15 +140,7 @@ def t_signature(network: Network, failing: str, method: Method, shocks: Shocks |
 
 
 def signature(network: Network, failing: str, method: Method, control: Control) -> Result:
-    system, components = subject = _subject(network, failing, control)
-    _require_a_fatal_failure(subject, network)
-    counts, samples = _counts(
-        subject,
-        method,
-        False,
-        lambda effort: exact.signature(system, list(components), control, effort),
-        control,
-    )
+    counts, samples = _counts(network, failing, method, False, control)
     return Result.of(
         ("i", "signature", "std_error", "status"),
         [(i, *entry) for i, entry in enumerate(_entries(counts, samples), 1)],

@@ -57,7 +57,7 @@ def reliability(
     own: dict[str, Any] = {"method": method, "exact": exact, "ordering": ordering, "use": use}
     own |= {
         "coverage": positive(coverage, "coverage", at_most_one=True),
-        "samples": whole(samples, "samples"),
+        "samples": whole(samples, "samples", least=100),
     }
     own |= {
         "rel_error": positive(rel_error, "rel_error", at_most_one=True),

@@ -28,6 +28,8 @@ _NETWORK_EXTENSIONS: Mapping[str, str] = {f".{name}": name for name in NETWORK_F
 
 
 def result_format(path: FilePath) -> str:
+    if PurePath(path).suffix.lower() in (".xls", ".xlsx", ".ods"):
+        raise InputError("netrel writes no workbooks; spreadsheets open a .csv file")
     return "json" if PurePath(path).suffix.lower() == ".json" else "csv"
 
 

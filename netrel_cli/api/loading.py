@@ -45,7 +45,7 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
     from netrel_cli.formats.reader import read_network
 
     check_names(options)
-    given = {name: value for name, value in options.items() if value not in (None, [], {})}
+    given = {name: value for name, value in options.items() if value is not None and _has_content(value)}
     reading = read_options(options)
     if isinstance(network, Network):
         for name in _READING:
@@ -80,6 +80,10 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
     return replace(loaded, options={**loaded.options, **recorded})
 
 
+def _has_content(value: object) -> bool:
+    return not isinstance(value, list | dict) or bool(value)
+
+
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
     """Reading makes many objects and no cycles, so collections would only make its time grow faster than the file."""
@@ -93,6 +97,8 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 def read_options(options: Options) -> ReadOptions:
+    if not isinstance(options.get("columns") or {}, Mapping):
+        raise InputError("columns maps each field to a column's name, as in {'capacity': 'speed'}")
     columns = {
         field.lower().replace("mtbf", "mttf"): str(name) for field, name in (options.get("columns") or {}).items()
     }

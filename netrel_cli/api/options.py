@@ -99,6 +99,8 @@ def listed(value: object) -> list[str]:
     """One value, or a list or set of them, as text. A tuple is one value, as it is for NetworkX's nodes."""
     if value is None:
         return []
+    if hasattr(value, "tolist"):  # NumPy
+        value = value.tolist()
     return (
         [str(item) for item in value]
         if isinstance(value, list | range)

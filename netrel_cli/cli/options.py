@@ -116,7 +116,7 @@ class Command(click.Command):
             name: [] for name in ("Options", _QUESTION, _ODDS, _READING, _OUTPUT)
         }
         for option in self.get_params(ctx):
-            if record := option.get_help_record(ctx):
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
                 sections[getattr(option, "section", "Options")].append(record)
         for name, records in sections.items():
             if records:

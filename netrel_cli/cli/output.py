@@ -58,6 +58,7 @@ def show(command: Callable[..., Result], arguments: dict[str, Any]) -> Result:
             by_name = path and ("table" if PurePath(path).suffix.lower() == ".txt" else result_format(path))
             chosen = by_name or ("table" if to_screen else "csv")
         result = command(**arguments)
+        terminal.clear()
         if chosen == "table":
             from netrel_cli.cli.tables import print_table
 

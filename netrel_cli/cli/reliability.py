@@ -57,7 +57,10 @@ def reliability(require: str | None, **arguments: Any) -> int:
     if short:
         worst = max(short, key=lambda row: row["unreliability_high"])
         where = "".join(f" {word} {worst[key]}" for key, word in _PLACE_WORDS if worst.get(key) is not None)
-        verb = "is" if worst["status"] == "exact" else "may be as low as"
-        value = worst["reliability"] if worst["status"] != "estimate" else 1 - worst["unreliability_high"]
-        complain(f"the reliability{where} {verb} {value:.15g}, below the required {require}")
+        exact, risk = worst["status"] == "exact", worst["unreliability_high"]
+        least = 1 - risk if worst["status"] == "estimate" else worst["reliability"]
+        value = f"1 - {risk:.6g}" if risk < 1e-12 else f"{least:.15g}"
+        complain(
+            f"the reliability{where} {'is' if exact else 'may be as low as'} {value}, below the required {require}"
+        )
     return int(bool(short))

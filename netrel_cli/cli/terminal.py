@@ -39,7 +39,7 @@ class Terminal(Observer):
         if not due or threading.current_thread() is not threading.main_thread():
             return
         self._next_refresh = time.monotonic() + _REFRESH_SECONDS
-        self._bar = self._bar or _started_bar()
+        self._bar = self._bar or _started_bar(task)
         shown = self._bar.tasks[0]
         shown.description, shown.completed, shown.total = (
             task if total or not done else f"{task}: {done:,}",
@@ -75,7 +75,7 @@ class Terminal(Observer):
         self.tell(f"warning: {text}")
 
 
-def _started_bar() -> Progress:
+def _started_bar(task: str) -> Progress:
     from rich import progress
     from rich.console import Console
 
@@ -90,6 +90,6 @@ def _started_bar() -> Progress:
         redirect_stdout=False,
         redirect_stderr=False,
     )
-    bar.add_task("")
+    bar.add_task(task, total=None)
     bar.start()
     return bar

@@ -47,10 +47,22 @@ def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[s
     for delimiter in candidates if options.header is not False else ():
         header = _find_header(top, first, delimiter, is_header, source.place)
         if header:
+            _warn_of_rows_in_comments(lines, header, delimiter, source.place, options)
             rows = [row for row in _split(lines, delimiter, source.place) if row.number > header.number]
             return _without_margin(Sheet(header, [row for row in rows if row.cells != header.cells], delimiter))
     delimiter = candidates[0] if len(candidates) == 1 else _likely_delimiter(top[first:])
     return _without_margin(Sheet(None, list(_split(lines, delimiter, source.place)), delimiter))
+
+
+def _warn_of_rows_in_comments(
+    lines: list[str], header: Line, delimiter: str, place: Place, options: ReadOptions
+) -> None:
+    """`#1,a,b` may be a row that was commented out, or one whose id starts with #."""
+    below = enumerate(lines[header.number :], header.number + 1) if delimiter != SPACES else ()
+    rows = [number for number, text in below if _COMMENT.match(text) and text.count(delimiter) >= len(header.cells) - 1]
+    if rows:
+        which = f"this row and {len(rows) - 1} more were" if rows[1:] else "this row was"
+        options.observer.warn(f"{place.at(rows[0])}: {which} skipped as a comment; to keep a row, quote its first cell")
 
 
 def _find_header(

@@ -8,7 +8,7 @@ from netrel_cli.errors import InputError, Place, shown
 from netrel_cli.formats import numbers
 from netrel_cli.formats.delimited import SPACES, Line, Sheet, read_sheet
 from netrel_cli.formats.escaping import unescape_formula
-from netrel_cli.formats.fields import NUMERIC_FIELDS, field_named, folded, map_columns, unit_of
+from netrel_cli.formats.fields import NUMERIC_FIELDS, field_named, folded, map_columns, misspelt_field
 from netrel_cli.formats.notation import Notation, looks_numeric
 from netrel_cli.formats.numbers import BadValue, located
 from netrel_cli.formats.options import ReadOptions
@@ -83,6 +83,11 @@ def _columns(sheet: Sheet, place: Place, options: ReadOptions) -> tuple[list[str
             mapping[field] = name
     if "from" not in mapping or "to" not in mapping:
         raise InputError("a link needs two ends: from to [p [capacity]]", place.at(sheet.rows[0].number))
+    for name in header:
+        if (meant := misspelt_field(name)) and meant not in mapping and name not in chosen.values():
+            options.observer.warn(
+                f"{where}: the column {shown(name)} is not used; for {meant}, pass --column {meant}={name}"
+            )
     if not header and not chosen:
         _check_positions(sheet, place)
     return names, mapping
@@ -112,7 +117,6 @@ def _network(sheet: Sheet, place: Place, options: ReadOptions) -> Network:
     names, mapping = _columns(sheet, place, options)
     tables = [_values(row, names, mapping, sheet, place) for row in sheet.rows]
     numeric = {mapping[field]: field for field in NUMERIC_FIELDS if field in mapping}
-    percent = {column for column, field in numeric.items() if field in "pq" and unit_of(column) in ("%", "percent")}
     cells = (values.get(column, "") for values in tables for column in numeric)
     notation = Notation(cells, sheet.delimiter, options.decimal)
     records = []
@@ -120,8 +124,7 @@ def _network(sheet: Sheet, place: Place, options: ReadOptions) -> Network:
         try:
             for column, field in numeric.items():
                 if text := values.get(column):
-                    text = notation.plain(text, probability=field in "pq")
-                    values[column] = text.removesuffix("%") + "%" if column in percent else text
+                    values[column] = notation.plain(text, probability=field in ("p", "q"))
         except BadValue as error:
             raise InputError(str(error), place.at(row.number)) from None
         if values.get(mapping.get("states", "")):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
@@ -16,6 +17,8 @@ ODDS_KEYS = ("p", "q", "mttf", "mtbf", "mttr")
 SETTING_KEYS = (*ODDS_KEYS, "capacity", "states", "type")
 NUMERIC_FIELDS = ("p", "q", "mttf", "mttr", "capacity")
 IGNORED = "ignore"
+PERCENT_UNITS = ("%", "in %", "percent", "pct")
+_PLAIN_UNITS = ("", "-", "1", "0-1", "0..1", "p", "q", "pu", "fraction", "probability")
 
 _SYNONYMS = {
     "from": "source src origin start tail frombus fbus busfrom fromnode nodefrom fromnodeid fromid sourcenode "
@@ -34,6 +37,7 @@ _SYNONYMS = {
 }
 LINK_FIELDS = tuple(_SYNONYMS)
 _FIELD_OF = {word: field for field, words in _SYNONYMS.items() for word in (field, *words.split())}
+_LONG_HEADINGS = ("capacity", "availability", "unavailability", "reliability", "unreliability", "directed")
 _UNIT = re.compile(r"\s*(?:[(\[](.*)[)\]]|(%))\s*$")
 
 
@@ -50,6 +54,12 @@ def folded(column: str) -> str:
 
 def field_named(column: str) -> str | None:
     return _FIELD_OF.get(folded(column))
+
+
+def misspelt_field(column: str) -> str | None:
+    """The field that an unknown heading is a slip of the pen away from."""
+    near = [] if field_named(column) else difflib.get_close_matches(folded(column), _LONG_HEADINGS, 1, 0.88)
+    return _FIELD_OF[near[0]] if near else None
 
 
 def map_columns(
@@ -74,6 +84,9 @@ def map_columns(
             raise InputError(f"{shown(mapping[known])} and {shown(column)} both mean {known}; {choice}", place)
         mapping[known] = column
     mapping.pop(IGNORED, None)
+    for column in (mapping[field] for field in ("p", "q") if field in mapping):
+        if unit_of(column) not in (*PERCENT_UNITS, *_PLAIN_UNITS):
+            raise InputError(f"the unit of {shown(column)} is not known; give a fraction or a percentage", place)
     units = [unit_of(mapping.get(field, "")) for field in ("mttf", "mttr")]
     if all(units) and units[0].rstrip("s") != units[1].rstrip("s"):
         raise InputError(f"mttf is in {shown(units[0])} but mttr in {shown(units[1])}; use one unit", place)

@@ -80,7 +80,7 @@ def capacity(text: str, what: str = "capacity") -> Capacity:
 def positive(text: str, what: str) -> Capacity:
     value = capacity(text, what)
     if not value:
-        raise BadValue(f"{what} must be above 0")
+        raise BadValue(f"{what} must be above 0, not {text.strip()}")
     return value
 
 

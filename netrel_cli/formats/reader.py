@@ -30,6 +30,7 @@ _BY_CONTENT = {
     "xml": r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network)\b)",
     "sndlib": r"\A\s*\?SNDlib|^NODES[ \t]*\(",
     "dimacs": r"^p[ \t]+max[ \t]+\d+[ \t]+\d+[ \t]*$",
+    "dot": r'\A\s*(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{',
     "gml": r"^[ \t]*graph\s*\[",
     "json": r'\A\s*\{\s*"',
     "yaml": r"^(links|components)[ \t]*:(\s|$)|\A\s*\{",
@@ -79,6 +80,8 @@ def _format_of(source: Source) -> str:
 
 def _read_text(source: Source, options: ReadOptions) -> Network:
     name = options.input_format or _format_of(source)
+    if name == "dot":
+        raise InputError("netrel writes DOT but does not read it; use the file that it was made from", source.place)
     if name in ("xml", "graphml") or (name == "sndlib" and source.text.lstrip().startswith("<")):
         root = parse_xml(source)
         if root.tag not in ("graphml", "network"):

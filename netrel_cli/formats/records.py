@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown
 from netrel_cli.formats import numbers
-from netrel_cli.formats.fields import LINK_FIELDS, NUMERIC_FIELDS, field_named, map_columns, settings_from
+from netrel_cli.formats.fields import (
+    LINK_FIELDS,
+    NUMERIC_FIELDS,
+    PERCENT_UNITS,
+    field_named,
+    map_columns,
+    settings_from,
+    unit_of,
+)
 from netrel_cli.formats.numbers import BadValue, located
 from netrel_cli.formats.options import ReadOptions
 from netrel_cli.model.network import Link, Network, Node
@@ -56,9 +64,11 @@ def links_from(
 ) -> tuple[Link, ...]:
     """`mapping` names the value that gives each field; the other values become attributes."""
     used = set(mapping.values())
+    in_percent = [field for field in ("p", "q") if unit_of(mapping.get(field, "")) in PERCENT_UNITS]
     links = []
     for number, (tail, head, values, line) in enumerate(records, 1):
         given = {field: values[column] for field, column in mapping.items() if values.get(column)}
+        given |= {field: given[field].removesuffix("%") + "%" for field in in_percent if field in given}
         name = given.get("id") or f"e{number}"
         try:
             settings = with_link_capacity(settings_from(given), options)
@@ -71,8 +81,8 @@ def links_from(
         links.append(Link(name, tail, head, one_way, settings, attributes, place.at(line)))
     bare = [link for link in links if not link.settings.states_capacity]
     if "capacity" in mapping and 0 < len(bare) < len(links):
-        advice = "count as 1; --link-capacity gives them another"
-        options.observer.warn(f"{bare[0].place}: {len(bare)} links have no capacity, and {advice}")
+        advice = "1 is used unless --link-capacity gives another"
+        options.observer.warn(f"{bare[0].place}: no capacity on {len(bare)} of the links; {advice}")
     return tuple(links)
 
 

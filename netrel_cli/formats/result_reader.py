@@ -71,6 +71,8 @@ def _from_json(source: Source) -> _Stored:
 
 
 def read_result(source: Source, options: ReadOptions) -> StoredResult:
+    if re.match(".*\n─", source.text):
+        raise InputError("a table for people cannot be compared; write the result as CSV or JSON", source.place)
     stored = _read(source, options, lambda cells: cells[0] in _FIRST_COLUMNS or cells[-1] == "probability")
     if not stored.columns:
         raise InputError("this is not a result of netrel, as CSV or JSON", source.place)

@@ -83,7 +83,7 @@ def _network(
             link.values["installed_capacity"] = link.values.pop("capacity", "0")
     if empty and options.link_capacity is None and "capacity" not in options.columns:
         advice = "--column capacity=module_capacity or --link-capacity gives them capacities"
-        fact = f"{len(empty)} links have an installed capacity of 0 and carry nothing"
+        fact = f"the installed capacity is 0 on {len(empty)} of the links, so they carry nothing"
         if len(empty) == len(links):
             fact = "no link has capacity installed, so none counts as stating one"
         options.observer.warn(f"{place}: {fact}; {advice}")

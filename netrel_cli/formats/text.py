@@ -35,6 +35,8 @@ class Source(NamedTuple):
 
 def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     """Read a file, or standard input for `-`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the path of a file is needed, not a {type(path).__name__}; netrel_cli.write saves a result")
     name = os.fspath(path)
     place = Place("standard input" if name == "-" else name)
     try:

@@ -167,9 +167,10 @@ def as_table(value: Tree | None, what: str, place: Place, keys: Iterable[str] | 
         return Table()
     if not isinstance(value, Table):
         raise InputError(f"{what} must be a mapping of keys to values", place.at(value.line))
-    for key in value if keys is not None else ():
+    for key in value:
         if keys is not None and key not in keys:
-            raise InputError(f"unknown key {shown(key)} in {what}{suggestion(key, keys)}", place.at(key.line))
+            hint = "; write decimals with a point, not a comma" if key.isdigit() else suggestion(key, keys)
+            raise InputError(f"unknown key {shown(key)} in {what}{hint}", place.at(key.line))
     return value
 
 

@@ -78,6 +78,24 @@ def test_a_list_cut_short_is_not_called_exact(netrel, model, file):
     assert netrel(f"reliability {model} --path-vectors {file}").column("status", str) == ["bounds"]
 
 
+def test_vectors_that_the_network_contradicts_are_refused(netrel):
+    run = netrel("reliability @bai-bridge.yaml --path-vectors v.csv", v_csv="demand,a1,a2,a3,a4,a5,a6\n3,1,1,0,0,0,0\n")
+    run.refused("demand 3", "not this network's path vectors")
+    netrel("dmps @bai-bridge.yaml --demand 3 --limit 2 -o v.csv")
+    netrel("reliability @bai-bridge.yaml --path-vectors v.csv --exact").refused("only bounds", status=3)
+
+
+@pytest.mark.parametrize(
+    ("line", "rows"),
+    [("mps", 0), ("mcs", 1), ("dmps", 0), ("dmcs", 1), ("states --flow", 1), ("importance", 0), ("info", 1)]
+    + [(f"reliability --method {name}", 1) for name in ("auto", "rsdp", "ssd --use cuts", "states", "bounds", "mc")],
+)
+def test_a_network_with_no_links(netrel, line, rows):
+    run = netrel(f"{line} n.yaml", n_yaml="source: s\nsink: t\nlinks: []\nnodes: {s: {}, t: {}}\n")
+    assert len(run.rows) == rows
+    assert all(float(row.get("reliability", 0)) == 0 for row in run.rows)
+
+
 def test_some_paths_give_a_lower_bound(netrel):
     netrel("mps @bai-bridge.yaml --max-length 2 -o p.csv")
     row = netrel("reliability @bai-bridge.yaml --paths p.csv --demand 1").rows[0]

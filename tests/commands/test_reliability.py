@@ -83,6 +83,8 @@ def test_separated_terminals_are_an_answer_with_a_warning(netrel):
         ("--terminals s,t --method ssd --ordering o1", ["--ordering goes with --method rsdp"]),
         ("--terminals s,t --use paths --ordering o5", ["cuts"]),
         ("--terminals s,t --max-memory lots", ["500M"]),
+        ("--terminals s,t --samples 5", ["from 100"]),
+        ("--terminals s,t -o r.xlsx", ["workbooks"]),
         ("--terminals s,t --jobs 0", ["--jobs"]),
         ("--terminals s,t --method best", ["--method", "--help"]),
         ("--terminals s,t --pairs all", ["--pairs"]),
@@ -142,6 +144,14 @@ def test_require_judges_the_pessimistic_end(netrel):
     assert "may be as low as" in bounded.err
 
 
+def test_risks_too_small_to_print_are_named(netrel):
+    line = "reliability n.txt --terminals s,t --link-q"
+    assert "is 1 - 1e-40, below the required 1" in netrel(f"{line} 1e-20 --require 1", n_txt="s t\ns t\n").err
+    assert "less likely than 1e-300" in netrel(f"{line} 1e-200").err
+    assert netrel(f"{line} 1e-200 --method mc --samples 1000").column("unreliability_low") == [0]
+    assert netrel(f"{line} 0").err == ""
+
+
 def test_pairs(netrel):
     run = netrel("reliability @bridge.txt --link-p 0.9 --pairs all --jobs 2")
     assert [row["source"] + row["sink"] for row in run.rows] == ["su", "sv", "st", "uv", "ut", "vt"]
@@ -154,8 +164,9 @@ def test_pairs(netrel):
 
 
 @pytest.mark.usefixtures("grid12")
-def test_pairs_that_need_all_the_memory_get_it_whatever_the_jobs(netrel):
-    line = "reliability g.txt --link-p 0.9 --pairs p.txt --max-memory 400M"
+def test_pairs_that_need_all_the_memory_get_it_whatever_the_jobs(netrel, monkeypatch):
+    monkeypatch.setattr("netrel_cli.analysis.pairs._LEAST_SHARE", 1)
+    line = "reliability g.txt --link-p 0.9 --pairs p.txt --max-memory 340M"
     together = netrel(f"{line} --jobs 4", p_txt="1 144\n144 1\n")
     assert together.column("status", str) == ["exact", "exact"]
     assert together.out == netrel(f"{line} --jobs 1").out

@@ -72,6 +72,8 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(netrel, content, wor
         ("a b 0.9\nNew York b 0.9\n", ["line 2", "'b'"]),
         ("a b 0.9\nb\n", ["line 2", "two ends"]),
         ("from,to,p\n", ["no links"]),
+        ("from,to,Unavailability (ppm)\na,b,0.5\n", ["line 1", "unit"]),
+        ('graph "x" {\n  graph [a=b];\n}', ["DOT"]),
         ("id,from,to\nx,a,b\nx,b,c\n", ["line 3", "'x'"]),
         ('from,to\na,b\n"b,c\nc,d\n', ["line 3", "never closed"]),
         ("from,to,mttf (years),mttr (h)\na,b,1,2\n", ["one unit"]),
@@ -103,6 +105,8 @@ def test_tabs_mixed_with_spaces(netrel):
     [
         ("Paris Lyon\nparis Lyon\n", "differ only in case"),
         ("a b\nb a\nb c\nc b\n", "--directed"),
+        ("id,from,to\n#1,a,b\n2,a,b\n", "line 2: this row was skipped"),
+        ("from,to,Capacty\na,b,5\n", "--column capacity=Capacty"),
         ("from,to,capacity\na,b,5\nb,c,\n", "no capacity"),
     ],
 )

@@ -21,6 +21,7 @@ def link(fields):
         (link("p: .nan"), ["line 4", "nan"]),
         (link("q: 1e-999"), ["1e-300"]),
         (link("p: "), ["must be a number"]),
+        (link("p: 0,9"), ["not a comma"]),
         (link("p: [1]"), ["single value"]),
         (link("states: [0.1, 0.2, 0.6]"), ["'x7'", "sum to 0.9"]),
         (link("states: {0: 0.1, 25: 0.4, 25: 0.5}"), ["'25' is given twice"]),

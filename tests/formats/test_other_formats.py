@@ -49,7 +49,7 @@ def test_sndlib_with_nothing_installed_is_not_dead(netrel):
     assert run.column("reliability") == [0.75]
     assert "no link has capacity installed" in run.err
     assert netrel(f"{line} --column capacity=module_capacity").column("demand", int) == [40, 155, 195]
-    assert "1 links have an installed capacity of 0" in netrel(line, n_txt=SNDLIB.replace(") 0.00", ") 7", 1)).err
+    assert "capacity is 0 on 1 of the links" in netrel(line, n_txt=SNDLIB.replace(") 0.00", ") 7", 1)).err
 
 
 def test_no_traffic_passes_through_a_tntp_zone(netrel):

@@ -89,6 +89,11 @@ def test_neither_threads_nor_the_files_order_change_a_digit(network):
     assert netrel.reliability(network, jobs=1).rows == netrel.reliability(shuffled, jobs=3).rows
 
 
+def test_trials_find_an_order_that_fits_where_the_first_one_does_not():
+    row = netrel.reliability(grid(6, states=THREE_STATES), demand=4, exact=True, max_memory="100M").rows[0]
+    assert row["reliability"] == close(0.20900925958492161)
+
+
 def test_renumbering_the_nodes_leaves_the_width_alone():
     for seed in range(5):
         name = dict(enumerate(random.Random(seed).sample(range(1000), 144), 1))

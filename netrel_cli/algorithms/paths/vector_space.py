@@ -55,7 +55,7 @@ class VectorSpace:
         self.graph, self.table = flow_graph(system), ModeTable.of(system)
         counting = all(modes.capacities == tuple(range(len(modes.capacities))) for modes in set(system.modes))
         self._modes_are_flows = counting and np.array_equal(self.graph.owners, np.arange(len(system.modes)))
-        self.batch_rows = max(BATCH_CELLS // max(len(system.modes), len(self.graph.owners)), 1)
+        self.batch_rows = max(BATCH_CELLS // max(len(system.modes), len(self.graph.owners), 1), 1)
 
     def paths_over(self, arcs: Array) -> Ragged:
         """All simple paths from the root to the sink over these arcs of the flow graph."""

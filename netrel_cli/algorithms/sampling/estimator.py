@@ -49,7 +49,7 @@ def estimates(
     with control.stage("finding likely cuts"):
         proposal = proposal_for(scaled, distinct, control)
     run = runner or (lambda work, shared, batches: control.map(partial(work, shared), batches))
-    size = min(max((1 << 21) // len(scaled.modes), 64), 8192)
+    size = min(max((1 << 21) // len(scaled.modes), 128), 8192)
     sums = np.zeros((len(distinct) + 1, 2))
     drawn, goal = 0, min(_FIRST_ROUND, target.samples)
     while True:
@@ -85,4 +85,6 @@ def _estimate(total: float, scaled_squares: float, samples: int, proposal: Propo
     error = math.sqrt((1 - share) / (share * samples)) if total else math.inf
     # Sampling noise can put the whole interval above 1; it is then moved down, keeping its width.
     overshoot = total / samples - mean
-    return Estimate(mean, max(min(low - overshoot, mean), 0.0) if total else 0.0, min(max(high, mean), 1.0), error)
+    return Estimate(
+        mean, max(min(low - overshoot, mean), 0.0) if mean > 1e-300 else 0.0, min(max(high, mean), 1.0), error
+    )

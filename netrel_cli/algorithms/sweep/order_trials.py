@@ -20,7 +20,7 @@ from netrel_cli.errors import LimitError
 _WORTH_TRYING = 1_500_000  # predicted states
 _TRIALS_A_STEP = 10_000  # what the trials cost for each step, in states
 _WIDEST_TRIED = 10
-_MOST_TRIAL_WORK = 100_000_000
+_MOST_TRIAL_WORK = 30_000_000
 _CLEAR_GAIN = 0.9  # a smaller difference at a demand of 1 is noise
 _FINALISTS = 4
 
@@ -31,7 +31,7 @@ def best_by_trial(system: System, order: list[Edge], top: int, model: CostModel,
     predicted = sum((3 + min(top, 4)) ** min(width, _WIDEST_TRIED) for width in widths)
     if top == 1 or max(widths) > _WIDEST_TRIED or predicted < max(_WORTH_TRYING, _TRIALS_A_STEP * len(widths)):
         return order
-    to_beat = _CLEAR_GAIN * min(_work(system, order, 1, _MOST_TRIAL_WORK, control), _MOST_TRIAL_WORK / 100)
+    to_beat = _CLEAR_GAIN * min(_work(system, order, 1, _MOST_TRIAL_WORK, control), _MOST_TRIAL_WORK / 30)
     scored = [(_work(system, rival, 1, to_beat, control), rival) for rival in rival_orders(system, model, control)]
     finalists = [rival for work, rival in sorted(scored, key=lambda item: item[0])[:_FINALISTS] if work < to_beat]
     if top == 2 or not finalists:

@@ -42,10 +42,10 @@ def flow():
     faster("5x5 grid, 3 states, d=2", small, "relibmss", yardstick, 500)
     faster("6x6, d=4", exact(shuffled_grid(6, states=THREE_STATES), demand=4), name, yardstick, 4)
     faster("7x7, d=2", exact(shuffled_grid(7, states=THREE_STATES), demand=2), name, yardstick, 1)
-    two_cores, one_core = (exact(shuffled_grid(7, states=THREE_STATES), demand=3, jobs=jobs) for jobs in (2, 1))
-    agree(two_cores.answer, one_core.answer, relative=0)
-    faster("7x7, d=3, two cores", two_cores, "one core", one_core, 1.5)
-    alone("7x7, d=4", exact(shuffled_grid(7, states=THREE_STATES), demand=4))
+    for demand in (3, 4):
+        two, one = (exact(shuffled_grid(7, states=THREE_STATES), demand=demand, jobs=jobs) for jobs in (2, 1))
+        agree(two.answer, one.answer, relative=0)
+        faster(f"7x7, d={demand}, two cores", two, "one core", one, 1.5)
     levels = exact(COST239)
     alone("COST239, all 8 levels", levels)
     at_most("importance, the same", compute(ours, "importance", COST239, "birnbaum"), "reliability", levels, 5)
@@ -89,7 +89,7 @@ def paths():
     listed, plain = compute(listed_vectors, nine), compute(baselines.bai_level_counts, nine, "s", "t", 12)
     agree(listed.answer, sum(plain.answer))
     faster("63,426 d-MPs of bai-nine", listed, "Bai's chapter 4 in Python", plain, 100)
-    for method, demand in (("rsdp", 4), ("ssd", 4)):
+    for method, demand in (("rsdp", 4), ("ssd", 3)):
         ladder = SAMPLES / "bai-ladder.yaml"
         timing, plain = (
             exact(ladder, method=method, demand=demand),

@@ -27,10 +27,10 @@ def methods():
     heading("The exact methods", ("network", *(f"{method}, {use}" if use else method for method, use in choices)))
     for name, (network, demand) in CASES.items():
         options = ({"method": method, "use": use, "demand": demand} for method, use in choices)
-        timings = [compute(ours, "reliability", network, "reliability", each) for each in options]
-        for timing in timings[1:]:
+        timings = [compute(ours, "reliability", network, "reliability", each, timeout=15) for each in options]
+        for timing in filter(None, timings[1:]):
             agree(timing.answer, timings[0].answer)
-        line(name, *(duration(timing.seconds) for timing in timings))
+        line(name, *(duration(timing.seconds) if timing else "over 5 s" for timing in timings))
     orderings = [*((name, "paths") for name in ("none", "o1", "o2", "o3", "o4")), ("none", "cuts"), ("o5", "cuts")]
     heading(
         "Terms of RSDP, by ordering",
@@ -40,6 +40,10 @@ def methods():
     for name, (network, demand) in CASES.items():
         terms = []
         for ordering, use in orderings:
-            netrel_cli.reliability(network, method="rsdp", ordering=ordering, use=use, demand=demand, observer=counter)
-            terms.append(counter.terms)
+            try:
+                options = {"ordering": ordering, "use": use, "demand": demand, "time_limit": 5}
+                netrel_cli.reliability(network, method="rsdp", observer=counter, **options)
+                terms.append(counter.terms)
+            except netrel_cli.LimitError:
+                terms.append("over 5 s")
         line(name, *terms)

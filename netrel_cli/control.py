@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import time
 import warnings
@@ -116,6 +117,18 @@ class Control:
 def _thread_pool(size: int, process: int) -> ThreadPoolExecutor:
     """Keyed on the process too, because a forked child inherits no threads."""
     return ThreadPoolExecutor(size, thread_name_prefix=f"netrel-{process}")
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """For work that makes many objects and no cycles, whose time collections would make more than linear."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def size_text(size: float) -> str:

@@ -12,6 +12,7 @@ from netrel_cli.analysis.listing import counted, numbered
 from netrel_cli.analysis.problem import problem_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError
+from netrel_cli.jit import Array
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import Block, Coded, CodedLists, Result, Vocabulary
 
@@ -38,22 +39,15 @@ def minimal_paths(network: Network, count: bool, limit: int | None, max_length: 
         starts = paths.starts - (added_first + added_last) * np.arange(len(paths.starts))
         return Ragged(starts, paths.items[link_of[paths.items] < len(problem.components)])
 
+    def block(batch: tuple[Array, Ragged]) -> Block:
+        numbers, (starts, path_arcs) = batch
+        sources, later_nodes = tails[path_arcs[starts[:-1]]], heads.take(path_arcs)
+        ends = Coded(node_names, np.column_stack([sources, later_nodes[starts[1:] - 1]]))
+        nodes = CodedLists(node_names, np.insert(later_nodes, starts[:-1], sources), starts + np.arange(len(starts)))
+        links = CodedLists(link_ids, link_of.take(path_arcs), starts)
+        return Block(len(numbers), [numbers, ends, np.diff(starts), nodes, links])
+
     def blocks() -> Iterator[Block]:
-        for numbers, (starts, path_arcs) in numbered(map(shown_part, search.batches()), limit):
-            sources, later_nodes = tails[path_arcs[starts[:-1]]], heads.take(path_arcs)
-            ends = Coded(node_names, np.column_stack([sources, later_nodes[starts[1:] - 1]]))
-            nodes = CodedLists(
-                node_names, np.insert(later_nodes, starts[:-1], sources), starts + np.arange(len(starts))
-            )
-            yield Block(
-                len(numbers),
-                [
-                    numbers,
-                    ends,
-                    np.diff(starts),
-                    nodes,
-                    CodedLists(link_ids, link_of.take(path_arcs), starts),
-                ],
-            )
+        return control.map(block, numbered(map(shown_part, search.batches()), limit))
 
     return Result(("path", "source", "sink", "length", "nodes", "links"), blocks)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from netrel_cli.algorithms.system import UNLIMITED, Edge, Modes, System
+from netrel_cli.control import without_garbage_collection
 from netrel_cli.errors import InputError, LimitError, shown
 from netrel_cli.model.network import Component, Network, Question
 from netrel_cli.model.quantities import ONE, Capacity, Distribution
@@ -56,6 +57,7 @@ def require_links(network: Network) -> None:
         raise InputError("this is a components file, and the command needs a network with links", network.place)
 
 
+@without_garbage_collection()
 def problem_of(network: Network, need_probabilities: bool = True) -> Problem:
     require_links(network)
     sources, sinks = _ends(network)

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import csv
-import gc
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal, Unpack
 
 from netrel_cli.api.options import NetworkLike, Options, check_names, choice, flag, listed
-from netrel_cli.control import Observer
+from netrel_cli.control import Observer, without_garbage_collection
 from netrel_cli.errors import InputError, Place
 from netrel_cli.formats import numbers
 from netrel_cli.formats.delimited import DELIMITER_NAMES
@@ -53,7 +51,7 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
                 raise InputError(f"{name} says how to read a file, so pass it to load()")
         loaded = network
     else:
-        with _without_garbage_collection():
+        with without_garbage_collection():
             loaded = read_network(network, reading)
         checks.warn_of_file_mistakes(loaded, reading.observer)
     link_options = [name for name in ("link_p", "link_q", "link_states") if name in given]
@@ -82,18 +80,6 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
 
 def _has_content(value: object) -> bool:
     return not isinstance(value, list | dict) or bool(value)
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Reading makes many objects and no cycles, so collections would only make its time grow faster than the file."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def read_options(options: Options) -> ReadOptions:

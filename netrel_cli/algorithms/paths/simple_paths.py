@@ -74,9 +74,9 @@ class PathSearch:
         """The paths as lists of arcs. The first batches are small, so that they come at once."""
         walk, found, room = self._new_walk(), 0, 1 << 10
         while walk.depth[0] >= 0:
-            paths = Ragged(np.zeros(room + 1, np.int64), np.empty(room + self._nodes, np.int32))
+            paths = Ragged(np.zeros(room + 1, np.int64), np.empty(room + self._nodes, np.int64))
             count = _list_paths(self._graph, walk, self._steps_per_call, paths)
-            found, room = found + count, min(4 * room, 1 << 18)
+            found, room = found + count, min(4 * room, 1 << 17)
             if count:
                 yield Ragged(paths.starts[: count + 1], paths.items[: paths.starts[count]])
             self._control.tick("listing paths", found)

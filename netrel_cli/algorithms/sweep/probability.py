@@ -12,7 +12,7 @@ from netrel_cli.algorithms.sweep.engine import FAILS, FIRST_STATE, WORKS, Effort
 from netrel_cli.algorithms.sweep.prepare import set_up
 from netrel_cli.algorithms.sweep.reductions import factors
 from netrel_cli.algorithms.system import Band, Modes, System, coarsened
-from netrel_cli.control import Control
+from netrel_cli.control import Control, without_garbage_collection
 from netrel_cli.jit import Array, kernel
 
 
@@ -30,7 +30,7 @@ class ValueSweep:
     def __init__(self, system: System, band: Band, control: Control) -> None:
         self._high = band.high
         self._control = control
-        with control.stage("reductions and order search"):
+        with control.stage("reductions and order search"), without_garbage_collection():
             scaled, self._band, self._unit = coarsened(system.possible(), band)
             self._solved = Modes.fixed(self._band.high)
             cores = []

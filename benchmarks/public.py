@@ -54,11 +54,13 @@ def _zoo(files):
         timings[file.stem] = compute(ours, "reliability", network, "reliability", {"exact": True})
         if timings[file.stem].answer == [0]:
             continue
-        # Graphillion takes no parallel links, so they are merged for it.
-        bundles = Counter(tuple(sorted((link.tail, link.head))) for link in network.links if link.tail != link.head)
+        # Graphillion takes no parallel links and not every name, so it gets merged links and numbers.
+        number = {name: index for index, name in enumerate(network.nodes)}
+        ends = (sorted((number[link.tail], number[link.head])) for link in network.links)
+        bundles = Counter((a, b) for a, b in ends if a != b)
         odds = {edge: 1 - 0.01**count for edge, count in bundles.items()}
         peer = compute(
-            peers.graphillion_reliability, list(odds), list(network.nodes), odds, "greedy", once=True, timeout=60
+            peers.graphillion_reliability, list(odds), list(number.values()), odds, "greedy", once=True, timeout=60
         )
         connected += 1
         if peer:

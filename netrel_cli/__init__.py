@@ -6,20 +6,21 @@
 0.99
 """
 
-from netrel_cli.api.commands import (
-    dmcs,
-    dmps,
-    importance,
-    info,
-    mcs,
-    mps,
-    reliability,
-    signature,
-    states,
-    tsig,
-)
-from netrel_cli.api.files import convert, diff, report, write
+from netrel_cli.api.commands.convert import convert
+from netrel_cli.api.commands.diff import diff
+from netrel_cli.api.commands.dmcs import dmcs
+from netrel_cli.api.commands.dmps import dmps
+from netrel_cli.api.commands.importance import importance
+from netrel_cli.api.commands.info import info
+from netrel_cli.api.commands.mcs import mcs
+from netrel_cli.api.commands.mps import mps
+from netrel_cli.api.commands.reliability import reliability
+from netrel_cli.api.commands.report import report
+from netrel_cli.api.commands.signature import signature
+from netrel_cli.api.commands.states import states
+from netrel_cli.api.commands.tsig import tsig
 from netrel_cli.api.loading import load
+from netrel_cli.api.saving import write
 from netrel_cli.errors import InputError, LimitError, NetrelError, NetrelWarning
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result

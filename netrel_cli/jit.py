@@ -17,18 +17,22 @@ from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+#: Under NUMBA_DISABLE_JIT=1, kernels run as the Python that they are.
+UNCOMPILED = bool(numba.config.DISABLE_JIT)
+
 
 def _sources_digest() -> str:
     """Numba misses edits to a callee in another file, so the cache is keyed on all kernel sources."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     package = Path(__file__).parent
-    for path in sorted([*package.glob("algorithms/**/*.py"), *package.glob("formats/*_kernel.py")]):
+    for path in sorted([*package.glob("algorithms/**/*.py"), *package.glob("formats/**/*_kernel.py")]):
         source = path.read_bytes()
         if b"netrel_cli.jit" in source:
             digest.update(source)
@@ -57,6 +61,8 @@ CACHE_FOLDER = _cache_folder()
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    if UNCOMPILED:
+        return np.errstate(over="ignore")(function)  # words wrap around on purpose
     # Numba reads the folder when it decorates; restoring it leaves a host program's cache alone.
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(CACHE_FOLDER)

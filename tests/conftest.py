@@ -1,6 +1,8 @@
 import csv
 import io
+import json
 import os
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from netrel_cli.cli.main import main
+from tests.networks import AWKWARD
 
 ROOT = Path(__file__).parent.parent
 
@@ -64,3 +67,11 @@ def netrel(folder, capsys):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def awkward(folder):
+    """n.json: a chain of nodes and links with awkward names."""
+    links = [{"id": f"{a}+", "from": a, "to": b, "p": 0.9} for a, b in pairwise(AWKWARD)]
+    network = {"name": "<script>alert(1)</script>", "source": AWKWARD[0], "sink": AWKWARD[-1], "links": links}
+    (folder / "n.json").write_text(json.dumps(network))

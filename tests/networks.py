@@ -12,6 +12,20 @@ FLOW = ("flow", "several", "demands")
 ANY = (*FLOW, "pair", "terminals", "all")
 THREE_STATES = {0: 0.05, 1: 0.25, 2: 0.7}
 
+#: Names that mean something to spreadsheets, terminals or browsers.
+AWKWARD = [
+    "=cmd()",
+    "a,b",
+    'say "hi"',
+    "[bold]x[/bold]",
+    "a|b\\",
+    "<b>&amp;$x$",
+    "'=quoted",
+    "#1",
+    "Zürich \x1b[31m",
+    "a very long name of a node, indeed",
+]
+
 
 def _probability(chance):
     return chance.choice([0.9, 0.5, 0.75, 0.125, 0.99, 0.3, 0.6, 0, 1])

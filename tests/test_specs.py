@@ -8,7 +8,7 @@ from hypothesis import given
 from jsonschema import Draft202012Validator
 
 import netrel_cli
-from netrel_cli.formats import native
+from netrel_cli.formats.networks import native
 from tests.conftest import ROOT
 from tests.networks import networks
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from netrel_cli.algorithms.machine import prefetch, unsigned
+from netrel_cli.algorithms.machine import prefetch, unsigned, wrapping_multiply
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array, inline_kernel, kernel
 
@@ -26,6 +26,11 @@ class KeyTable:
         self._rows = np.empty((reserved + max(expected, 16), words), np.int64)
         self._rows[:reserved] = 0
         self._slots = np.zeros(_slot_count(expected), np.int32)
+
+    @staticmethod
+    def bytes_for(words: int, expected: int) -> int:
+        """About what a new table takes: the keys, and up to four slots for each."""
+        return expected * (8 * words + 16)
 
     @property
     def keys(self) -> Array:
@@ -90,9 +95,9 @@ def hash_row(keys: Array, row: int) -> int:
     """31 well-mixed bits."""
     state = 0
     for word in range(keys.shape[1]):
-        state = (state ^ keys[row, word]) * _MIX
+        state = wrapping_multiply(state ^ keys[row, word], _MIX)
         state ^= (state >> 32) & 0xFFFFFFFF
-    return ((state * _SCRAMBLE) >> 33) & 0x7FFFFFFF
+    return (wrapping_multiply(state, _SCRAMBLE) >> 33) & 0x7FFFFFFF
 
 
 @inline_kernel

@@ -1,9 +1,14 @@
-"""Processor instructions that Numba has no name for. They can be called from kernels only."""
+"""Processor instructions that Numba has no name for.
+
+Each is a plain Python function that says what it does, and is replaced by the instruction when a kernel is
+compiled. So kernels also run as they are, under NUMBA_DISABLE_JIT=1, for a debugger or a coverage tool.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from fractions import Fraction
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
@@ -11,7 +16,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from netrel_cli.jit import Array
+from netrel_cli.jit import UNCOMPILED, Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SIGN_BIT = 1 << 63
+_WORD_MASK = (1 << 64) - 1
 
 
 def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
@@ -51,14 +61,52 @@ def _copy_sixteen(_context: Any, target: Any, _at: Any, source: Any, _start: Any
     return types.void(target, types.int64, source, types.int64), generate
 
 
-#: Start loading the element at this flat index of a contiguous array.
-prefetch: Callable[[Array, int], None] = intrinsic(_prefetch)
-count_ones: Callable[[int], int] = intrinsic(_count_ones)
-#: The position of the lowest set bit.
-lowest_one: Callable[[int], int] = intrinsic(_lowest_one)
-#: a * b + c, rounded once.
-fused_multiply_add: Callable[[float, float, float], float] = intrinsic(_fused_multiply_add)
-#: Copy 16 bytes, unchecked: (target, at, source, start).
-copy_sixteen: Callable[[Array, int, Array, int], None] = intrinsic(_copy_sixteen)
+def _wrapping_multiply(_context: Any, _a: Any, _b: Any) -> Any:
+    return types.int64(types.int64, types.int64), lambda _c, builder, _s, arguments: builder.mul(*arguments)
+
+
+def _compiled_as(definition: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Kernels that are compiled call the instruction that `definition` gives, in place of the decorated function."""
+
+    def replace(function: Function) -> Function:
+        return function if UNCOMPILED else cast(Function, intrinsic(definition))
+
+    return replace
+
+
+@_compiled_as(_prefetch)
+def prefetch(array: Array, index: int) -> None:
+    """Start loading the element at this flat index of a contiguous array. It is only a hint."""
+
+
+@_compiled_as(_count_ones)
+def count_ones(word: int) -> int:
+    return (int(word) & _WORD_MASK).bit_count()
+
+
+@_compiled_as(_lowest_one)
+def lowest_one(word: int) -> int:
+    """The position of the lowest set bit, or 64 if there is none."""
+    return (int(word) & -int(word)).bit_length() - 1 if word else 64
+
+
+@_compiled_as(_fused_multiply_add)
+def fused_multiply_add(a: float, b: float, c: float) -> float:
+    """a * b + c, rounded once."""
+    return float(Fraction(a) * Fraction(b) + Fraction(c))
+
+
+@_compiled_as(_copy_sixteen)
+def copy_sixteen(target: Array, at: int, source: Array, start: int) -> None:
+    """Copy 16 bytes. Compiled, it does not check that they exist."""
+    target[at : at + 16] = source[start : start + 16]
+
+
+@_compiled_as(_wrapping_multiply)
+def wrapping_multiply(a: int, b: int) -> int:
+    """The low 64 bits of the product, as a signed word."""
+    return ((int(a) * int(b) + _SIGN_BIT) & _WORD_MASK) - _SIGN_BIT
+
+
 #: Marks an index as not negative, which spares Numba's test for counting from the end.
-unsigned: Callable[[int], Any] = np.uint64
+unsigned: Callable[[int], Any] = (lambda word: np.uint64(int(word) & _WORD_MASK)) if UNCOMPILED else np.uint64

@@ -32,23 +32,6 @@ def reachable(starts: Iterable[int], arcs: Iterable[tuple[int, int]]) -> list[in
     return order
 
 
-class Merger:
-    """Disjoint sets of nodes, each named by its lowest member."""
-
-    def __init__(self) -> None:
-        self._parent: dict[int, int] = {}
-
-    def find(self, node: int) -> int:
-        while (parent := self._parent.get(node, node)) != node:
-            self._parent[node] = self._parent.get(parent, parent)
-            node = parent
-        return node
-
-    def join(self, a: int, b: int) -> None:
-        a, b = self.find(a), self.find(b)
-        self._parent[max(a, b)] = min(a, b)
-
-
 def oriented(edges: Iterable[Edge], terminals: Sequence[int]) -> list[Edge]:
     """Without arcs into the root or out of an only sink. Their opposites may as well run both ways."""
     root, sink = terminals[0], terminals[1] if len(terminals) == 2 else None

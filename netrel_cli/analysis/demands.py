@@ -6,15 +6,17 @@ import math
 from bisect import bisect_left
 from typing import NamedTuple
 
-from netrel_cli.algorithms.sweep.engine import Effort
-from netrel_cli.algorithms.sweep.probability import ValueSweep
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band, Modes
 from netrel_cli.analysis.problem import Problem
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.quantities import ONE, Capacity, plain
 
+# What a method that need not be exact spends on finding every level, before it settles for a few.
 _LEVEL_SEARCH_EFFORT = 500_000_000
+_LEVEL_SEARCH_TIME_SHARE = 0.3
 _SAMPLE_LEVELS = 10
 
 
@@ -61,7 +63,9 @@ def demands_of(problem: Problem, control: Control, may_sample: bool = False) -> 
     if not complete and values:
         try:
             sweep = ValueSweep(
-                problem.system, Band(1, values[-1]), control.with_time_share(0.3) if may_sample else control
+                problem.system,
+                Band(1, values[-1]),
+                control.with_time_share(_LEVEL_SEARCH_TIME_SHARE) if may_sample else control,
             )
             distribution = sweep.run(Effort(_LEVEL_SEARCH_EFFORT if may_sample else math.inf)).pessimistic
             values, complete = [value for value in distribution.capacities if value], True

@@ -14,7 +14,7 @@ from netrel_cli.api.options import (
     control_of,
     seed_of,
 )
-from netrel_cli.formats.text import Source, read_source
+from netrel_cli.formats.text.source import Source, read_source
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import RESULT_FORMAT_VERSION, Result
 from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair
@@ -37,18 +37,18 @@ class Call:
         return source
 
     def paths(self, path: FilePath | None) -> list[GivenPath] | None:
-        from netrel_cli.formats.result_reader import read_paths
+        from netrel_cli.formats.results.reader import read_paths
 
         return None if path is None else read_paths(self.side_file("paths", path), self._reading)
 
     def vectors(self, name: str, path: FilePath | None) -> GivenVectors | None:
-        from netrel_cli.formats.result_reader import read_vectors
+        from netrel_cli.formats.results.reader import read_vectors
 
         known = {component.id for component in self.network.components()} if path else set()
         return None if path is None else read_vectors(self.side_file(name, path), self._reading, known)
 
     def pairs(self, path: FilePath) -> list[Pair] | None:
-        from netrel_cli.formats.result_reader import read_pairs
+        from netrel_cli.formats.results.reader import read_pairs
 
         return None if path == "all" else read_pairs(self.side_file("pairs", path), self._reading)
 

@@ -8,15 +8,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal, Unpack
 
+from netrel_cli.api.docstrings import takes_shared_options
 from netrel_cli.api.options import NetworkLike, Options, check_names, choice, flag, listed
 from netrel_cli.control import Observer, without_garbage_collection
 from netrel_cli.errors import InputError, Place
-from netrel_cli.formats import numbers
-from netrel_cli.formats.delimited import DELIMITER_NAMES
-from netrel_cli.formats.fields import IGNORED, LINK_FIELDS, settings_from
-from netrel_cli.formats.numbers import located
-from netrel_cli.formats.options import INPUT_FORMATS, ReadOptions
-from netrel_cli.formats.tree import from_python
+from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
+from netrel_cli.formats.networks.fields import IGNORED, LINK_FIELDS
+from netrel_cli.formats.networks.settings import settings_from
+from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.delimited import DELIMITER_NAMES
+from netrel_cli.formats.text.numbers import located
+from netrel_cli.formats.text.options import ReadOptions
+from netrel_cli.formats.text.tree import from_python
 from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Settings
 
@@ -33,14 +36,26 @@ _READING = (
 _NOT_RECORDED = ("seed", "jobs", "observer")
 
 
+@takes_shared_options
 def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
     """Read a network once, to ask several questions of it.
 
-    It comes from a file in any supported format, a dict in the structure of a network file, or a
-    NetworkX graph whose links have attributes such as `p` and `capacity`.
+    Args:
+        network: The path of a file in any supported format, a dict in the structure of a network file, or a
+            NetworkX graph whose links have attributes such as `p` and `capacity`.
+        **options: The shared options, listed below. Those that say how to read a file can be given only here.
+
+    Returns:
+        The network with the options applied, to pass to the other functions.
+
+    Example:
+        >>> import netrel_cli as netrel
+        >>> bridge = netrel.load("sample_networks/bridge.txt", terminals="s,t")
+        >>> [round(netrel.reliability(bridge, link_p=p).rows[0]["reliability"], 9) for p in (0.5, 0.9)]
+        [0.5, 0.97848]
     """
-    from netrel_cli.analysis import checks, overrides
-    from netrel_cli.formats.reader import read_network
+    from netrel_cli.formats.networks.reader import read_network
+    from netrel_cli.model import checks, overrides
 
     check_names(options)
     given = {name: value for name, value in options.items() if value is not None and _has_content(value)}

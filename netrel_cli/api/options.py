@@ -10,13 +10,16 @@ from typing import Any, TypedDict
 
 from netrel_cli.control import DEFAULT_MEMORY, Control, Observer, machine_cores, machine_memory
 from netrel_cli.errors import InputError, shown, suggestion
-from netrel_cli.formats import numbers
-from netrel_cli.formats.numbers import located
+from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.numbers import located
 
 Number = int | float | Decimal | str
 FilePath = str | os.PathLike[str]
 #: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
 NetworkLike = Any
+
+SIGNATURE_METHODS = ("auto", "exact", "sample")
+FAILING = ("links", "nodes")
 
 
 class Options(TypedDict, total=False):
@@ -101,10 +104,6 @@ def listed(value: object) -> list[str]:
         return []
     if hasattr(value, "tolist"):  # NumPy
         value = value.tolist()
-    return (
-        [str(item) for item in value]
-        if isinstance(value, list | range)
-        else sorted(map(str, value))
-        if isinstance(value, set)
-        else [str(value)]
-    )
+    if isinstance(value, list | range):
+        return [str(item) for item in value]
+    return sorted(map(str, value)) if isinstance(value, set) else [str(value)]

@@ -1,4 +1,4 @@
-"""The `netrel` command: its list of commands, and how errors become exit statuses."""
+"""The `netrel` command: the entry point, and how errors become exit statuses."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import click
 
-from netrel_cli.cli import convert, diff, importance, info, paths, reliability, report, signatures, states
+from netrel_cli.cli.commands import every_command
 from netrel_cli.cli.terminal import complain
 from netrel_cli.errors import LimitError, NetrelError
 from netrel_cli.version import __version__
@@ -19,21 +19,7 @@ INTERRUPTED = 130
 
 
 @click.group(
-    commands=[
-        reliability.reliability,
-        importance.importance,
-        report.report,
-        info.info,
-        paths.mps,
-        paths.mcs,
-        paths.dmps,
-        paths.dmcs,
-        states.states,
-        signatures.tsig,
-        signatures.signature,
-        convert.convert,
-        diff.diff,
-    ],
+    commands=every_command(),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="\b\nExample:\n  netrel reliability links.csv --source Paris --sink Berlin --link-p 0.999",
 )

@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
-from netrel_cli.formats.delimited import DELIMITER_NAMES
-from netrel_cli.formats.options import INPUT_FORMATS
+from netrel_cli.api.options import FAILING, SIGNATURE_METHODS
+from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
+from netrel_cli.formats.text.delimited import DELIMITER_NAMES
 
 FILE = click.Path(allow_dash=True, readable=False)
 
@@ -106,6 +107,25 @@ _NETWORK = [
     _Shared(_OUTPUT, "--jobs", "Cores to use; never changes a result. [default: all]", metavar="N"),
     _Shared(_OUTPUT, "--max-memory", "Such as 500M or 16G. [default: 4G]", metavar="SIZE"),
 ]
+
+# Options that a few commands share, as decorators.
+count_option = click.option("--count", is_flag=True, help="Give only their number.")
+limit_option = click.option("--limit", metavar="N", help="Stop after N.")
+signature_method_option = click.option(
+    "--method",
+    type=click.Choice(SIGNATURE_METHODS),
+    default="auto",
+    help="auto is exact where that fits.",
+)
+signature_samples_option = click.option(
+    "--samples", metavar="N", help="Failure orders to draw, if sampling. [default: 1000000]"
+)
+failing_option = click.option(
+    "--failing",
+    type=click.Choice(FAILING),
+    default="links",
+    help="Links, or the nodes that are not terminals.",
+)
 
 
 class Command(click.Command):

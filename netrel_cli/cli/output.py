@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any, BinaryIO
 
-from netrel_cli.api.files import RESULT_WRITERS, result_format
+from netrel_cli.api.saving import RESULT_WRITERS, result_format
 from netrel_cli.cli.terminal import Terminal
 from netrel_cli.errors import InputError
-from netrel_cli.formats.atomic import atomic_file
+from netrel_cli.formats.text.atomic import atomic_file
 from netrel_cli.model.result import Result
 
 

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from netrel_cli.cli.terminal import printable
-from netrel_cli.formats.quoted_figures import brief, downtime, nines
+from netrel_cli.formats.results.quoted_figures import brief, downtime, nines
 from netrel_cli.model.result import Result
 
 _PAGE_ROWS = 200  # long results are printed a page at a time, as they come
@@ -31,9 +31,8 @@ def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -
     has_ends = any(row.get("status") != "exact" for row in page) or len(page) == _PAGE_ROWS
     while page or not widths:
         cells = _cells(result, page, has_ends, console.options.ascii_only)
-        table = Table(
-            box=box.SIMPLE_HEAD, show_header=not widths, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
-        )
+        # Versions of rich differ on the last column's width under pad_edge=False, so its padding is cut off below.
+        table = Table(box=box.SIMPLE_HEAD, show_header=not widths, show_edge=False, padding=(0, 1, 0, 0))
         for column in cells[0] if cells else result.columns:
             wordy = column in _WORDY_COLUMNS
             widths[column] = max(widths.get(column, 0), len(column), *(len(row[column]) for row in cells if not wordy))
@@ -51,7 +50,12 @@ def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -
         console.width = max(console.width, sum(widths.values()) + 2 * len(widths))
         with console.capture() as capture:
             console.print(table)
-        file.write("".join(line.rstrip() + "\n" for line in capture.get().splitlines()))
+        file.write(
+            "".join(
+                line.removesuffix(box.SIMPLE_HEAD.head_row_horizontal).rstrip() + "\n"
+                for line in capture.get().splitlines()
+            )
+        )
         file.flush()
         page = list(islice(rows, _PAGE_ROWS))
     if "expected_capacity" in result.meta:

@@ -1,1 +1,1 @@
-"""Readers and writers, one file for each format."""
+"""Files in and out: `text` is the layer under every format, and `networks` and `results` stand on it."""

@@ -66,7 +66,19 @@ Batch = Block | list[Row]
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """Iterate over it for rows as dicts, computed lazily; `rows` holds them all; `meta` tells their origin."""
+    """What a command's function returns. Iterate over it for rows as dicts, which are computed as they are read.
+
+    Attributes:
+        columns: The names of the columns, in order.
+        rows: All the rows, as a list.
+        meta: The command, the options and the input that gave them.
+
+    Example:
+        >>> import netrel_cli as netrel
+        >>> result = netrel.dmps("sample_networks/bai-bridge.yaml", demand=3, count=True)
+        >>> result.columns, result.rows, result.meta["command"]
+        (('demand', 'count'), [{'demand': 3, 'count': 3}], 'dmps')
+    """
 
     columns: tuple[str, ...]
     batches: Callable[[], Iterable[Batch]]

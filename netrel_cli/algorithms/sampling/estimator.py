@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +34,7 @@ class Estimate(NamedTuple):
     rel_error: float
 
 
-def estimates(
-    system: System, levels: Sequence[int], target: Target, control: Control, runner: Runner | None = None
-) -> list[Estimate]:
+def estimates(system: System, levels: Sequence[int], target: Target, control: Control, run: Runner) -> list[Estimate]:
     """The levels ascend; the best possible state meets them all, and the worst none.
 
     Each batch has its own seed and rounds depend on results alone, so the answer is the same wherever
@@ -48,7 +45,6 @@ def estimates(
     distinct = sorted(set(wanted))
     with control.stage("finding likely cuts"):
         proposal = proposal_for(scaled, distinct, control)
-    run = runner or (lambda work, shared, batches: control.map(partial(work, shared), batches))
     size = min(max((1 << 21) // len(scaled.modes), 128), 8192)
     sums = np.zeros((len(distinct) + 1, 2))
     drawn, goal = 0, min(_FIRST_ROUND, target.samples)

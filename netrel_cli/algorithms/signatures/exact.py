@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import product
 
 from netrel_cli.algorithms.structure import pruned
-from netrel_cli.algorithms.sweep.counting import count_histories
-from netrel_cli.algorithms.sweep.engine import Effort
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.evaluators.counting import count_histories
 from netrel_cli.algorithms.system import Band, Modes, System
 from netrel_cli.control import Control
 

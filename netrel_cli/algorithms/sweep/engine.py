@@ -1,29 +1,36 @@
-"""The sweep itself: layers of distinct states, and the arrows from each layer to the next.
+"""The sweep along an order of the links: layers of distinct states, and the arrows from each layer to the next.
 
-A state kind says where each (state, mode) leads. An evaluator pushes weights along the arrows.
-In every layer, rows 0 and 1 stand for the histories already known to fail and to work.
+A *history* gives a mode (down, up, ...) to each link taken so far. A *state* is all that a history means to the
+links still to come, so histories with equal states are carried on together. Take the links s-a and s-b: of their
+four histories, the one with both down has failed, and the others say which of a and b are joined to s.
+
+A state kind says where each state leads under each mode of the next link. An evaluator pushes weights along those
+arrows. In every layer, rows 0 and 1 stand for the histories already known to fail and to work.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from netrel_cli.algorithms.key_table import KeyTable, hashes_of
-from netrel_cli.algorithms.sweep.plan import Plan, Step
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.forecast import Forecast
+from netrel_cli.algorithms.sweep.trees.plan import Plan, Step
 from netrel_cli.control import Control
-from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
 
 FAILS = 0
 WORKS = 1
 FIRST_STATE = 2
 
-_CHUNK_WORDS = 1 << 17
-_FORECAST_AFTER_BYTES = 8 << 20
+_CHUNK_WORDS = 1 << 17  # of children in one piece of work: more spares calls from Python, fewer stay in the cache
+_LEAST_CHUNK = 32  # parents
+_CHUNKS_HELD = 6  # waiting for their turn at once. It is fixed, so that --jobs never changes what fits
+_EXPECTED_GROWTH = 1.25  # from one layer to the next; a table that needs more grows by itself
 
 
 class Batch(NamedTuple):
@@ -55,20 +62,18 @@ class StateKind(Protocol):
         """The values of states still undecided after the last step."""
 
 
-class Effort:
-    """A limit on work that does not depend on the clock, counted in words of children."""
+class _Expanded(NamedTuple):
+    """The children of one chunk of parents that still need a number."""
 
-    def __init__(self, limit: float = math.inf) -> None:
-        self.limit = limit
-        self.spent = 0
-
-    def spend(self, words: int) -> None:
-        self.spent += words
-        if self.spent > self.limit:
-            raise LimitError("the exact sweep would take too long")
+    children: Array
+    hashes: Array
+    places: Array
+    arrows: Array
 
 
 class Sweep:
+    """The current layer of a sweep. An evaluator calls `advance` for each step in turn."""
+
     def __init__(self, plan: Plan, kind: StateKind, control: Control, effort: Effort | None = None) -> None:
         self.steps = plan.steps
         self.kind = kind
@@ -78,8 +83,7 @@ class Sweep:
         self.keeps_all = True  # an evaluator that drops states needs no forecast of their number
         self.control = control
         self._effort = effort or Effort()
-        self._peak_at_width: dict[int, int] = {}
-        self._widest_ahead = np.maximum.accumulate(self.widths[::-1])[::-1].tolist()
+        self._forecast = Forecast(self.widths, kind.forecast_error)
         self._layer = _layer_of(kind.root())
 
     @property
@@ -102,68 +106,74 @@ class Sweep:
         """Take one step. Row i of the result holds the child of state i under each mode."""
         step = self.steps[index]
         transition = self.kind.transition(index) if step.arcs else _gate_transition(step, self.words)
-        parents, modes = self._layer.keys, len(step.modes.capacities)
-        count = len(parents)
-        self._effort.spend(count * modes * transition.words)
-        chunk = max(32, _CHUNK_WORDS // (modes * transition.words))
-        threaded = count > 2 * chunk
-        # Threads are left out of the sum, so that --jobs never changes what fits.
-        fixed = self.held_bytes + count * (4 * modes + 8) + transition.scratch_bytes
-        fixed += 6 * min(chunk, count) * modes * (8 * transition.words + 8)
-        if transition.keeps_parents:
-            layer = self._layer
-            fixed += count * modes * (4 * transition.words + 4)  # children that wait to be added
-        else:
-            fixed += self._layer.nbytes
-            self._reserve(fixed + count * (10 * transition.words + 20))
-            layer = KeyTable(transition.words, count * 5 // 4, FIRST_STATE)
-        self._reserve(fixed + layer.nbytes)
-        arrows = np.empty((count, modes), np.int32)
+        modes = len(step.modes.capacities)
+        self._effort.spend(self.size * modes * transition.words)
+        chunk = max(_LEAST_CHUNK, _CHUNK_WORDS // (modes * transition.words))
+        other_bytes = self._bytes_beside_children(transition, modes, chunk)
+        layer = self._table_for_children(transition, other_bytes)
+        arrows = np.empty((self.size, modes), np.int32)
         arrows[FAILS], arrows[WORKS] = FAILS, WORKS
-
-        def expand(start: int) -> tuple[Array, Array, Array, Array]:
-            flat = arrows[start : start + chunk].reshape(-1)
-            batch = Batch(flat, np.empty((len(flat), transition.words), np.int64), np.empty(len(flat), np.int32))
-            listed = transition.expand(parents[start : start + chunk], start, batch)
-            children, places = batch.children[:listed], batch.places[:listed]
-            hashes = hashes_of(children)
-            if transition.keeps_parents:
-                new = layer.find_into(children, hashes, places, flat)
-                return children[:new].copy(), hashes[:new].copy(), places[:new].copy(), flat
-            return children, hashes, places, flat
-
-        starts = range(FIRST_STATE, count, chunk)
-        batches: Iterable[tuple[Array, Array, Array, Array]]
-        batches = self.control.map(expand, starts) if threaded else map(expand, starts)
-        if transition.keeps_parents:
-            batches = list(batches)  # every search ends before the table changes
-        for batch in batches:
-            listed = len(batch[0])
-            self._reserve(fixed + layer.nbytes + layer.growth_bytes(listed) + 8 * (layer.count + listed))
-            layer.add_into(*batch)
+        for expanded in self._expand(transition, arrows, chunk):
+            self._number(expanded, layer, other_bytes)
             self.control.tick("sweeping", index, len(self.steps))
         self._layer = layer
         self.peak = max(self.peak, layer.count - FIRST_STATE)
         if self.keeps_all:
-            self._forecast(index)
+            self._reserve(self._forecast.least_bytes(index, layer.count, layer.nbytes))
         return arrows
+
+    def _bytes_beside_children(self, transition: Transition, modes: int, chunk: int) -> int:
+        """All that a step holds, apart from the table of its children."""
+        arrows_and_weights = self.size * (4 * modes + 8)
+        chunks = _CHUNKS_HELD * min(chunk, self.size) * modes * (8 * transition.words + 8)
+        # The parents stay beside the children, or else share a table with them, and the children wait to enter it.
+        waiting = self.size * modes * (4 * transition.words + 4)
+        parents_or_waiting = waiting if transition.keeps_parents else self._layer.nbytes
+        return self.held_bytes + transition.scratch_bytes + arrows_and_weights + chunks + parents_or_waiting
+
+    def _table_for_children(self, transition: Transition, other_bytes: int) -> KeyTable:
+        layer = self._layer
+        if not transition.keeps_parents:
+            expected = int(self.size * _EXPECTED_GROWTH)
+            self._reserve(other_bytes + KeyTable.bytes_for(transition.words, expected))
+            layer = KeyTable(transition.words, expected, FIRST_STATE)
+        self._reserve(other_bytes + layer.nbytes)
+        return layer
+
+    def _expand(self, transition: Transition, arrows: Array, chunk: int) -> Iterable[_Expanded]:
+        """Expand the layer chunk by chunk, on threads if it is large."""
+        work = partial(_expand_chunk, self._layer, transition, arrows, chunk)
+        starts = range(FIRST_STATE, self.size, chunk)
+        expanded = self.control.map(work, starts) if self.size > 2 * chunk else map(work, starts)
+        # Where the children join their parents' table, every search of it must end before it changes.
+        return list(expanded) if transition.keeps_parents else expanded
+
+    def _number(self, expanded: _Expanded, layer: KeyTable, other_bytes: int) -> None:
+        """Enter the children in the new layer. One thread does this in order, so no number depends on --jobs."""
+        listed = len(expanded.children)
+        weights = 8 * (layer.count + listed)
+        self._reserve(other_bytes + layer.nbytes + layer.growth_bytes(listed) + weights)
+        layer.add_into(*expanded)
 
     def _reserve(self, size: float) -> None:
         if size > self.control.spare_memory:
             self.control.reserve(size, f"the exact sweep (frontier width {max(self.widths)})")
 
-    def _forecast(self, index: int) -> None:
-        """Refuse early if the layers' growth with the width so far leads far past the memory."""
-        width, peaks = self.widths[index], self._peak_at_width
-        peaks[width] = max(peaks.get(width, 0), self.size)
-        if self._layer.nbytes > _FORECAST_AFTER_BYTES and width - 1 in peaks and width - 2 in peaks:
-            growth = min(peaks[width] / peaks[width - 1], peaks[width - 1] / peaks[width - 2])
-            ahead = min(self._widest_ahead[index] - width, 30)
-            self._reserve(3 * self._layer.nbytes * max(growth, 1.0) ** ahead / self.kind.forecast_error)
+
+def _expand_chunk(layer: KeyTable, transition: Transition, arrows: Array, chunk: int, start: int) -> _Expanded:
+    flat = arrows[start : start + chunk].reshape(-1)
+    batch = Batch(flat, np.empty((len(flat), transition.words), np.int64), np.empty(len(flat), np.int32))
+    listed = transition.expand(layer.keys[start : start + chunk], start, batch)
+    children, places = batch.children[:listed], batch.places[:listed]
+    hashes = hashes_of(children)
+    if not transition.keeps_parents:
+        return _Expanded(children, hashes, places, flat)
+    new = layer.find_into(children, hashes, places, flat)
+    return _Expanded(children[:new].copy(), hashes[:new].copy(), places[:new].copy(), flat)
 
 
 def _layer_of(keys: Array) -> KeyTable:
-    layer = KeyTable(keys.shape[1], len(keys) * 5 // 4, FIRST_STATE)
+    layer = KeyTable(keys.shape[1], int(len(keys) * _EXPECTED_GROWTH), FIRST_STATE)
     layer.add(keys)
     return layer
 

@@ -9,10 +9,11 @@ from __future__ import annotations
 
 import math
 
-from netrel_cli.algorithms.sweep.cut_tables import CutTables
-from netrel_cli.algorithms.sweep.engine import Effort, Sweep
-from netrel_cli.algorithms.sweep.order import CostModel, rival_orders
-from netrel_cli.algorithms.sweep.plan import make_plan
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.engine import Sweep
+from netrel_cli.algorithms.sweep.kinds.cut_tables import CutTables
+from netrel_cli.algorithms.sweep.trees.order import CostModel, rival_orders
+from netrel_cli.algorithms.sweep.trees.plan import make_plan
 from netrel_cli.algorithms.system import Band, Edge, Modes, System
 from netrel_cli.control import Control, OutOfTime
 from netrel_cli.errors import LimitError
@@ -22,6 +23,7 @@ _TRIALS_A_STEP = 10_000  # what the trials cost for each step, in states
 _WIDEST_TRIED = 10
 _MOST_TRIAL_WORK = 30_000_000
 _CLEAR_GAIN = 0.9  # a smaller difference at a demand of 1 is noise
+_MOST_TO_BEAT = _MOST_TRIAL_WORK / 30  # a rival that needs more at a demand of 1 will not fit at a higher one
 _FINALISTS = 4
 
 
@@ -31,7 +33,7 @@ def best_by_trial(system: System, order: list[Edge], top: int, model: CostModel,
     predicted = sum((3 + min(top, 4)) ** min(width, _WIDEST_TRIED) for width in widths)
     if top == 1 or max(widths) > _WIDEST_TRIED or predicted < max(_WORTH_TRYING, _TRIALS_A_STEP * len(widths)):
         return order
-    to_beat = _CLEAR_GAIN * min(_work(system, order, 1, _MOST_TRIAL_WORK, control), _MOST_TRIAL_WORK / 30)
+    to_beat = _CLEAR_GAIN * min(_work(system, order, 1, _MOST_TRIAL_WORK, control), _MOST_TO_BEAT)
     scored = [(_work(system, rival, 1, to_beat, control), rival) for rival in rival_orders(system, model, control)]
     finalists = [rival for work, rival in sorted(scored, key=lambda item: item[0])[:_FINALISTS] if work < to_beat]
     if top == 2 or not finalists:

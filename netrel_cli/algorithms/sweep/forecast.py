@@ -1,0 +1,29 @@
+"""Foresee how large a sweep's layers will get, so that a hopeless sweep is refused early."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+
+_TRUSTED_FROM_BYTES = 8 << 20  # the growth of smaller layers says too little about later ones
+_FARTHEST_AHEAD = 30  # widths; only keeps the power finite
+_LAYERS_HELD = 3  # a step holds its parents, its children and the arrows between them
+
+
+class Forecast:
+    """Layers grow by about the same factor with each node that the frontier gains."""
+
+    def __init__(self, widths: list[int], error: float) -> None:
+        """`widths` is the frontier's after each step. A forecast can be `error` times too large."""
+        self._widths, self._error = widths, error
+        self._widest_ahead = list(accumulate(reversed(widths), max))[::-1]
+        self._most_states_at_width: dict[int, int] = {}
+
+    def least_bytes(self, step: int, states: int, layer_bytes: int) -> float:
+        """Note the layer after this step, and give the least memory that the widest layer ahead will need."""
+        width, peaks = self._widths[step], self._most_states_at_width
+        peaks[width] = max(peaks.get(width, 0), states)
+        if layer_bytes <= _TRUSTED_FROM_BYTES or width - 1 not in peaks or width - 2 not in peaks:
+            return 0.0
+        growth = max(min(peaks[width] / peaks[width - 1], peaks[width - 1] / peaks[width - 2]), 1.0)
+        ahead = min(self._widest_ahead[step] - width, _FARTHEST_AHEAD)
+        return _LAYERS_HELD * layer_bytes * growth**ahead / self._error

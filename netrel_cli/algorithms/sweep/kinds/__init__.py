@@ -1,0 +1,1 @@
+"""State kinds: what a sweep remembers about the finished links, and how one more link changes that."""

@@ -1,0 +1,136 @@
+"""The order in which a sweep takes the edges. It decides the cost, and never follows the file's."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel_cli.algorithms.structure import reachable
+from netrel_cli.algorithms.sweep.trees.beam_search import Graph, search
+from netrel_cli.algorithms.system import Edge, System
+from netrel_cli.control import Control
+from netrel_cli.jit import Array
+
+_MOST_EFFORT = 3_000_000  # beam entries placed in one round: a second or two
+_LARGEST_SEARCH = 500_000  # in one call, which Ctrl-C must wait for
+_FIRST_BREADTH, _BREADTH_GROWTH = 2, 4  # of the beam, from round to round
+_FIRST_TRIES, _MOST_TRIES = 3, 32  # starting nodes in a round; they double each time
+_STATES_PER_ENTRY = 500  # an entry takes as long as some 50 states do, and the search gets a tenth of the sweep's time
+_HOPELESS_COST = 1e15  # no order will make this sweep fit, so the search gets a hundredth of its effort
+_LEAST_THREADED_SEARCH = 4000  # beam entries; a smaller search ends before a thread has started
+_MOST_PINNED = 3  # with more terminals, nearly every group has one, and where they are adds few states
+
+# Rivals: the best few of many narrow searches, whose total effort is about constant.
+_RIVAL_TRIES, _RIVALS = 48, 6
+_RIVAL_ENTRIES, _WIDEST_RIVAL_BEAM = 5000, 64
+
+
+class CostModel(NamedTuple):
+    """A frontier of w nodes is taken to hold about `scale * growth ** w` states."""
+
+    growth: float
+    thin_share: float  # what a node with one link on either side counts for
+    scale: float
+
+
+# Fitted to the layers of grids. They only rank orders and pace the search, so rough values do.
+PARTITION_COSTS = CostModel(growth=3.5, thin_share=0.9, scale=0.05)
+
+
+def cut_table_costs(demand: int) -> CostModel:
+    """Tables have more distinct entries at a higher demand, up to the few that one node's links can carry."""
+    return CostModel(growth=3.0 + min(demand, 6), thin_share=0.95, scale=0.5)
+
+
+class _Searcher:
+    def __init__(self, system: System, model: CostModel, control: Control) -> None:
+        self._system, self._control = system, control
+        arcs, self._number = _search_arcs(system)
+        terminals = [self._number[node] for node in system.terminals]
+        self._graph = _graph(arcs, terminals, model)
+        self.breadth_first = reachable(terminals[:1], arcs)
+        farthest = self.breadth_first[-1]
+        ends = [terminals[0], terminals[-1], farthest, reachable([farthest], arcs)[-1]]
+        by_degree = np.lexsort((self._graph.codes, np.diff(self._graph.starts)))  # corners make good starts
+        self.starts = list(dict.fromkeys([*ends, *by_degree.tolist()]))
+
+    def node_orders(self, tries: int, breadth: int) -> Iterator[tuple[float, list[int]]]:
+        """The cost and the order found from each of the first starts."""
+
+        def attempt(start: int) -> tuple[float, list[int]]:
+            order = np.empty(len(self.starts), np.int64)
+            return search(self._graph, start, breadth, order), order.tolist()
+
+        run = self._control.map if breadth * len(self.starts) > _LEAST_THREADED_SEARCH else map
+        for found in run(attempt, self.starts[:tries]):
+            yield found
+            self._control.tick("searching for an order", 0)
+
+    def edges(self, node_order: list[int]) -> list[Edge]:
+        place = {node: position for position, node in enumerate(node_order)}
+        return _edges_by_node_order(self._system.edges, {node: place[index] for node, index in self._number.items()})
+
+
+def edge_order(system: System, model: CostModel, control: Control) -> list[Edge]:
+    """The edges of a connected system, searched with an effort in proportion to the predicted work."""
+    searcher = _Searcher(system, model, control)
+    count = len(searcher.starts)
+    best_cost, best = math.inf, searcher.breadth_first
+    breadth, tries = _FIRST_BREADTH, _FIRST_TRIES
+    while True:
+        for cost, order in searcher.node_orders(tries, breadth):
+            if cost < best_cost:
+                best_cost, best = cost, order
+        breadth, tries = breadth * _BREADTH_GROWTH, min(tries * 2, count, _MOST_TRIES)
+        most = _MOST_EFFORT if best_cost < _HOPELESS_COST else _MOST_EFFORT / 100
+        allowed = min(best_cost * model.scale / _STATES_PER_ENTRY, most)
+        if breadth * tries * count > allowed or breadth * count > _LARGEST_SEARCH:
+            return searcher.edges(best)
+
+
+def rival_orders(system: System, model: CostModel, control: Control) -> Iterator[list[Edge]]:
+    """A few other good orders, each forwards and backwards."""
+    searcher = _Searcher(system, model._replace(thin_share=1.0), control)
+    breadth = max(min(_WIDEST_RIVAL_BEAM, _RIVAL_ENTRIES // len(searcher.starts)), _FIRST_BREADTH)
+    found = sorted(searcher.node_orders(_RIVAL_TRIES, breadth))
+    for _, order in (each for each in found[:_RIVALS] if each[0] < math.inf):
+        edges = searcher.edges(order)
+        yield from (edges, edges[::-1])
+
+
+def _search_arcs(system: System) -> tuple[list[tuple[int, int]], dict[int, int]]:
+    """A simple two-way graph on 0, 1, ..., with a node for each risk group to keep its members close."""
+    nodes = sorted({node for edge in system.edges for node in edge[:2]})
+    number = {node: index for index, node in enumerate(nodes)}
+    group_number = {group: len(nodes) + index for index, group in enumerate(system.groups)}
+    pairs = {(number[edge.tail], number[edge.head]) for edge in system.edges}
+    pairs |= {(number[min(edge[:2])], group_number[gate]) for edge in system.edges for gate in edge.gates}
+    return sorted(pairs | {(b, a) for a, b in pairs}), number
+
+
+def _graph(arcs: list[tuple[int, int]], terminals: list[int], model: CostModel) -> Graph:
+    tails, heads = np.array(arcs, np.int64).T
+    count = int(tails[-1]) + 1
+    pinned = np.zeros(count, np.bool_)
+    if len(terminals) <= _MOST_PINNED:  # states remember where such terminals are, long after they have left
+        pinned[terminals] = True
+    codes: Array = np.arange(1, count + 1, dtype=np.uint64)
+    for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        codes = (codes ^ (codes >> 29)) * np.uint64(multiplier)
+    weight = math.log(model.growth)
+    starts = np.searchsorted(tails, np.arange(count + 1))
+    return Graph(starts, heads.copy(), pinned, (codes >> 1).astype(np.int64), weight, weight * model.thin_share)
+
+
+def _edges_by_node_order(edges: Iterable[Edge], place: dict[int, int]) -> list[Edge]:
+    """Each node in turn takes its edges to earlier nodes, first those that finish the earlier node."""
+    spans = [(sorted((place[edge.tail], place[edge.head])), edge) for edge in edges]
+    last: defaultdict[int, int] = defaultdict(int)
+    for (early, late), _ in spans:
+        last[early] = max(last[early], late)
+    spans.sort(key=lambda item: (item[0][1], last[item[0][0]] != item[0][1], item[0][0]))
+    return [edge for _, edge in spans]

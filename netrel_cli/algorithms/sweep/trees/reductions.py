@@ -1,0 +1,162 @@
+"""Shrink a system before it is swept, without changing the distribution of its value.
+
+All flow passes through a cut node, so the pieces on either side of it are independent *factors*, and the system's
+value is the least of theirs. Within a factor, links in series act as one with the least of their capacities, and
+parallel links as one with the sum. A factor that shrinks to one link is solved; what is left of any other is a *core*.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from netrel_cli.algorithms.structure import Block, oriented, pruned, relevant_blocks
+from netrel_cli.algorithms.system import Edge, Modes, System
+from netrel_cli.disjoint_sets import DisjointSets
+
+_MOST_MODE_PAIRS = 1024  # parallel links with unrelated capacities multiply their modes
+_PARTNERS_TRIED = 4  # of the latest parallel links, so that a large bundle that cannot merge stays linear
+
+
+def factors(system: System, top: int) -> list[Modes | System]:
+    """Solved factors, and the cores that need a sweep. No capacity may exceed `top`."""
+    system = _contracted(system, top)
+    if len(system.terminals) == 1:
+        return []
+    blocks = relevant_blocks(system)
+    if blocks is None:
+        return [Modes.fixed(0)]
+    # All flow passes through these nodes, so their own capacities are factors.
+    essential = {node for block in blocks for node in block.terminals}
+    found: list[Modes | System] = [
+        system.modes[component] for node, component in system.node_components.items() if node in essential
+    ]
+    reducer = _Reducer(system, essential, top)
+    cores = [core for block in _joined_by_gates(blocks, system) if (core := reducer.reduce(block))]
+    modes = tuple(reducer.modes)
+    found += reducer.solved
+    one_way = any(edge.directed for edge in system.edges)
+    for edges, terminals in cores:
+        rest = System(system.node_count, modes, tuple(edges), terminals, reducer.node_components)
+        found.append((pruned(rest) if one_way else rest) or Modes.fixed(0))
+    return found
+
+
+def _contracted(system: System, top: int) -> System:
+    """Merge the ends of each edge that always carries all there is to carry."""
+    joined = DisjointSets()
+    edges = oriented(system.edges, system.terminals)
+    for edge in edges:
+        plain_ends = edge.tail not in system.node_components and edge.head not in system.node_components
+        if system.modes[edge.component].capacities[0] >= top and plain_ends and not (edge.directed or edge.gates):
+            joined.join(edge.tail, edge.head)
+    moved = (Edge(joined.find(edge.tail), joined.find(edge.head), *edge[2:]) for edge in edges)
+    return replace(
+        system,
+        edges=tuple(edge for edge in moved if edge.tail != edge.head),
+        terminals=tuple(dict.fromkeys(map(joined.find, system.terminals))),
+    )
+
+
+def _joined_by_gates(blocks: list[Block], system: System) -> list[Block]:
+    """Blocks that share a risk group are not independent, and are swept as one."""
+    gates = [{gate for edge in block.edges for gate in edge.gates} for block in blocks]
+    if sum(map(len, gates)) == len(set().union(*gates)):
+        return blocks
+    return [Block([edge for block in blocks for edge in block.edges], system.terminals)]
+
+
+class _Reducer:
+    """Merges series and parallel edges, one block at a time. Merged edges get new components."""
+
+    def __init__(self, system: System, essential: set[int], top: int) -> None:
+        self.modes = list(system.modes)
+        self.solved: list[Modes] = []
+        self.node_components = {n: c for n, c in system.node_components.items() if n not in essential}
+        self._top = top
+        self._between: defaultdict[int, dict[int, list[Edge]]] = defaultdict(dict)
+
+    def reduce(self, block: Block) -> Block | None:
+        """What is left of the block, or None if it is solved."""
+        self._between.clear()
+        for edge in sorted(block.edges, key=lambda edge: (sorted(edge[:2]), self.modes[edge.component])):
+            self._insert(edge)
+        terminals = dict.fromkeys(block.terminals)
+        symmetric = self._top == 1 and not any(edge.directed for edge in self._edges())
+        waiting = sorted(self._between)
+        while waiting:
+            node = waiting.pop()
+            neighbours = list(self._between[node])
+            if len(neighbours) != 2 or any(len(self._between[node][other]) > 1 for other in neighbours):
+                continue
+            first, second = (self._between[node][other][0] for other in neighbours)
+            if node not in terminals:
+                self._bypass(node, first, second)
+            elif symmetric and all(n in terminals for n in neighbours) and not (first.gates or second.gates):
+                self._bypass_terminal(node, first, second)
+                del terminals[node]
+            else:
+                continue
+            waiting += neighbours
+        edges = self._edges()
+        if len(edges) == 1 and not edges[0].gates and {*edges[0][:2]} == {*terminals}:
+            self.solved.append(self.modes[edges[0].component])
+            return None
+        return Block(edges, tuple(terminals))
+
+    def _edges(self) -> list[Edge]:
+        return [edge for a, around in self._between.items() for b, bundle in around.items() if a < b for edge in bundle]
+
+    def _component(self, modes: Modes) -> int:
+        self.modes.append(modes)
+        return len(self.modes) - 1
+
+    def _insert(self, edge: Edge) -> None:
+        bundle = self._between[edge.tail].setdefault(edge.head, [])
+        self._between[edge.head][edge.tail] = bundle
+        for index in reversed(range(len(bundle))[-_PARTNERS_TRIED:]):
+            merged = self._side_by_side(bundle[index], edge)
+            if merged:
+                del bundle[index]
+                self._insert(merged)
+                return
+        bundle.append(edge)
+
+    def _side_by_side(self, a: Edge, b: Edge) -> Edge | None:
+        if a.directed != b.directed or a.gates != b.gates:
+            return None
+        first, second = self.modes[a.component], self.modes[b.component]
+        if a.directed and a.tail != b.tail:
+            # At most one of two opposite arcs can help, so identical ones act as one two-way link.
+            return a._replace(directed=False) if first == second else None
+        if len(first.capacities) * len(second.capacities) > _MOST_MODE_PAIRS:
+            return None
+        return a._replace(component=self._component(first.combined(second, lambda x, y: min(x + y, self._top))))
+
+    def _detach(self, node: int) -> None:
+        for neighbour in self._between.pop(node):
+            del self._between[neighbour][node]
+
+    def _bypass(self, node: int, first: Edge, second: Edge) -> None:
+        self._detach(node)
+        a, b = first.other(node), second.other(node)
+        ways = [
+            (tail, head)
+            for tail, head, inward, outward in ((a, b, first, second), (b, a, second, first))
+            if (tail, node) in inward.arcs() and (node, head) in outward.arcs()
+        ]
+        if ways:
+            modes = self.modes[first.component].combined(self.modes[second.component], min)
+            if node in self.node_components:
+                modes = modes.combined(self.modes[self.node_components[node]], min)
+            gates = tuple(sorted({*first.gates, *second.gates}))
+            self._insert(Edge(*ways[0], len(ways) == 1, self._component(modes), gates))
+
+    def _bypass_terminal(self, node: int, first: Edge, second: Edge) -> None:
+        """A terminal between two terminals needs one of its links, and joins them if it has both."""
+        self._detach(node)
+        (q1, p1), (q2, p2) = (self.modes[edge.component].splits([1])[0] for edge in (first, second))
+        one, both = p1 * q2 + q1 * p2, p1 * p2
+        self.solved.append(Modes((0, 1), (q1 * q2, one + both)))
+        given_attached = Modes((0, 1), (one / (one + both), both / (one + both))).possible()
+        self._insert(Edge(first.other(node), second.other(node), False, self._component(given_attached)))

@@ -1,0 +1,35 @@
+"""The `signature` command: Samaniego's signature and the survival signature."""
+
+from __future__ import annotations
+
+from netrel_cli.algorithms.signatures import exact
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.analysis.methods.signatures import Method, fatal_counts, signature_entries, subject_of
+from netrel_cli.control import Control
+from netrel_cli.errors import InputError, shown
+from netrel_cli.model.network import Network
+from netrel_cli.model.result import Result
+
+
+def signature(network: Network, failing: str, method: Method, control: Control) -> Result:
+    counts, samples = fatal_counts(network, failing, method, False, control)
+    return Result.of(
+        ("i", "signature", "std_error", "status"),
+        [(i, *entry) for i, entry in enumerate(signature_entries(counts, samples), 1)],
+    )
+
+
+def survival_signature(network: Network, failing: str, method: Method, control: Control) -> Result:
+    if method.name == "sample" or method.samples:
+        raise InputError("the survival signature is always exact, so it takes no --method sample or --samples")
+    system, components = subject_of(network, failing, control)
+    typed = any(component.settings.type for component in components.values())
+    types: dict[str, list[int]] = {}
+    for index, component in components.items():
+        if (typed and not component.settings.type) or component.settings.type == "probability":
+            message = f"{component.kind} {shown(component.id)} needs a type like the others, and not 'probability'"
+            raise InputError(message, component.place)
+        types.setdefault(component.settings.type or failing, []).append(index)
+    names = sorted(types)
+    table = exact.survival_signature(system, [types[name] for name in names], control, Effort())
+    return Result.of((*names, "probability"), [(*working, float(share)) for working, share in table.items()])

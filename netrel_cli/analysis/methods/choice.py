@@ -1,0 +1,51 @@
+"""Run the method that a request names. Each is imported only when it is used, to keep small runs quick."""
+
+from __future__ import annotations
+
+import math
+
+from netrel_cli.analysis.demands import Demands
+from netrel_cli.analysis.methods.answers import Answer
+from netrel_cli.analysis.methods.request import DEFAULT_COVERAGE, Request
+from netrel_cli.analysis.methods.sweep import CLOSE_GAP, passes, read_off, swept
+from netrel_cli.analysis.problem import Problem
+from netrel_cli.analysis.workers import Workers
+from netrel_cli.control import Control
+from netrel_cli.errors import LimitError
+
+_BOUNDS_EFFORT = 2_000_000_000  # of --method bounds, unless --time-limit says how long to go on
+
+
+def answers_by_level(
+    problem: Problem, demands: Demands, request: Request, control: Control, cluster: Workers | None
+) -> dict[int, Answer]:
+    """An answer for each of `demands.values`."""
+    system, levels, method = problem.system, demands.values, request.method
+    control.observer.note(f"method {method}: {len(problem.components)} components, {len(levels)} demand levels")
+    if method in ("rsdp", "ssd"):
+        from netrel_cli.analysis.methods.unions import by_union
+
+        return by_union(problem, levels, request, control)
+    if method == "states":
+        from netrel_cli.analysis.methods.states import by_states
+
+        return by_states(system, levels, None, request.coverage or DEFAULT_COVERAGE, control, method)
+    if method == "mc":
+        from netrel_cli.analysis.methods.sampling import sampled
+
+        return sampled(system, levels, request, control, cluster)
+    if demands.distribution:  # the sweep that found the levels has answered them too
+        return read_off(demands.distribution, levels, "bounds" if method == "bounds" else "sweep")
+    if method == "bounds":
+        from netrel_cli.analysis.methods.bounds import bounded
+
+        gap, work = (0.0, math.inf) if request.time_limit else (CLOSE_GAP, _BOUNDS_EFFORT)
+        return bounded(system, levels, request.rel_error or gap, work, control)
+    if method == "auto":
+        from netrel_cli.analysis.methods.auto import best_possible
+
+        return best_possible(system, levels, request, control, cluster)
+    try:
+        return {level: answer for group in passes(levels) for level, answer in swept(system, group, control).items()}
+    except LimitError as error:
+        raise LimitError(f"{error}; raise the limit, or use --method bounds or --method mc") from None

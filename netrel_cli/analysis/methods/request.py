@@ -1,0 +1,78 @@
+"""How `reliability` was asked to work, and which of its options go together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from netrel_cli.errors import InputError
+from netrel_cli.model.supplied import GivenPath, GivenVectors
+
+METHODS = ("auto", "sweep", "rsdp", "ssd", "states", "bounds", "mc")
+ORDERINGS = ("none", "o1", "o2", "o3", "o4", "o5")
+VECTOR_KINDS = ("paths", "cuts")
+DEFAULT_REL_ERROR = 0.01
+DEFAULT_COVERAGE = 0.999999
+
+_UNION = ("rsdp", "ssd")
+_VECTORS_IN_FILE = {"paths": "paths", "path_vectors": "paths", "cut_vectors": "cuts"}
+#: The methods that take each option. The last is the one that the option selects.
+_APPLIES_TO = {
+    "exact": ("auto", "sweep", *_UNION),
+    "ordering": ("rsdp",),
+    "use": _UNION,
+    "paths": _UNION,
+    "path_vectors": _UNION,
+    "cut_vectors": _UNION,
+    "coverage": ("states",),
+    "samples": ("auto", "mc"),
+    "rel_error": ("auto", "mc", "bounds"),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str = "auto"
+    exact: bool = False
+    ordering: str | None = None
+    use: str | None = None
+    paths: list[GivenPath] | None = None
+    path_vectors: GivenVectors | None = None
+    cut_vectors: GivenVectors | None = None
+    coverage: float | None = None
+    samples: int | None = None
+    rel_error: float | None = None
+    time_limit: float | None = None
+    seed: int = 0
+    falls_back: bool = True  # auto may approximate what does not fit
+
+    def settled(self) -> Request:
+        """With the method and the kind of vectors that the other options imply. Raises if they conflict."""
+        given = [name for name in _APPLIES_TO if getattr(self, name) not in (None, False)]
+        method = self._implied_method(given)
+        use = self._implied_vectors(given)
+        return replace(self, method="sweep" if method == "auto" and self.exact else method, use=use)
+
+    def _implied_method(self, given: list[str]) -> str:
+        """An option that `auto` does not take selects a method that does: --coverage means `states`."""
+        method = self.method
+        if method == "auto":
+            method = next((_APPLIES_TO[name][-1] for name in given if "auto" not in _APPLIES_TO[name]), "auto")
+        for name in given:
+            if method not in _APPLIES_TO[name]:
+                methods = " or ".join(_APPLIES_TO[name])
+                raise InputError(f"--{name.replace('_', '-')} goes with --method {methods}, not {method}")
+        return method
+
+    def _implied_vectors(self, given: list[str]) -> str | None:
+        """`paths` or `cuts`, if an option says which kind of vectors to use."""
+        files = [name for name in _VECTORS_IN_FILE if name in given]
+        if len(files) > 1:
+            raise InputError("give only one of --paths, --path-vectors and --cut-vectors")
+        if self.exact and self.paths is not None:
+            raise InputError("--paths gives a lower bound, so it cannot go with --exact")
+        kinds = {self.use, *(_VECTORS_IN_FILE[name] for name in files)} - {None}
+        if self.ordering == "o5":
+            kinds.add("cuts")
+        if len(kinds) > 1:
+            raise InputError("path and cut vectors are both asked for; --ordering o5 and --cut-vectors mean cuts")
+        return kinds.pop() if kinds else None

@@ -1,0 +1,36 @@
+"""Reliability by Monte Carlo."""
+
+from __future__ import annotations
+
+from netrel_cli.algorithms.levels import value_range
+from netrel_cli.algorithms.sampling.estimator import Target, estimates
+from netrel_cli.algorithms.system import System
+from netrel_cli.analysis.methods import answers
+from netrel_cli.analysis.methods.answers import Answer
+from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, Request
+from netrel_cli.analysis.workers import Workers
+from netrel_cli.analysis.workers.local import Threads
+from netrel_cli.control import Control
+
+_MOST_SAMPLES = 10**10
+_DEFAULT_WORK = 2 * 10**9  # samples times components, when nothing says how long to go on
+
+
+def sampled(
+    system: System, levels: list[int], request: Request, control: Control, cluster: Workers | None
+) -> dict[int, Answer]:
+    worst, best = value_range(system.possible())
+    found = {level: answers.exact(float(level > best), float(level <= worst), "mc") for level in levels}
+    uncertain = [level for level in levels if worst < level <= best]
+    if not uncertain:
+        return found
+    target = Target(request.samples or _MOST_SAMPLES, request.rel_error, request.seed)
+    if not (request.samples or request.rel_error or request.time_limit):
+        target = Target(_DEFAULT_WORK // max(len(system.modes), 100), DEFAULT_REL_ERROR, request.seed)
+    results = estimates(system, uncertain, target, control, (cluster or Threads(control)).map)
+    for level, (unreliability, low, high, _) in zip(uncertain, results, strict=True):
+        found[level] = Answer(1.0 - unreliability, unreliability, low, high, "estimate", "mc")
+    reached = max(result.rel_error for result in results)
+    if target.rel_error and reached > target.rel_error:
+        control.observer.warn(f"sampling stopped at a relative error of {reached:.2g}, short of {target.rel_error:g}")
+    return found

@@ -1,0 +1,110 @@
+"""Count which failure is the fatal one: exactly where that fits, and otherwise by sampling."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from netrel_cli.algorithms.signatures import exact
+from netrel_cli.algorithms.structure import reachable
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.system import System
+from netrel_cli.analysis.problem import structure_of
+from netrel_cli.control import Control
+from netrel_cli.errors import InputError, LimitError
+from netrel_cli.model.network import Component, Network
+from netrel_cli.model.quantities import Availability, Settings
+
+DEFAULT_SAMPLES = 1_000_000
+
+_AUTO_EFFORT = 2_000_000_000
+_MOST_COUNTED = 3000  # exact counts take time in the fourth power of the components, or so
+
+
+class Method(NamedTuple):
+    name: str
+    samples: int | None
+    seed: int
+
+
+class Subject(NamedTuple):
+    system: System
+    failing: dict[int, Component]
+
+
+def subject_of(network: Network, failing: str, control: Control) -> Subject:
+    """The network with only links, or only the nodes that are not terminals, able to fail."""
+    if network.risk_groups:
+        control.observer.warn("a signature describes structure alone, so the risk groups play no part")
+    ends = set(network.nodes if network.question.terminals == "all" else network.question.names)
+    odds = Availability(0.5, 0.5, ())
+    nodes = {
+        name: node._replace(
+            settings=Settings(odds if failing == "nodes" and name not in ends else None, type=node.settings.type)
+        )
+        for name, node in network.nodes.items()
+    }
+    links = tuple(link._replace(settings=Settings(type=link.settings.type)) for link in network.links)
+    problem = structure_of(replace(network, nodes=nodes, links=links, risk_groups=()))
+    chosen = {index: part for index, part in enumerate(problem.components) if f"{part.kind}s" == failing}
+    if not chosen:
+        raise InputError(f"there are no {failing} that can fail; terminals never do", network.place)
+    return Subject(problem.system, chosen)
+
+
+def _require_a_fatal_failure(subject: Subject, network: Network) -> None:
+    system, failing = subject
+
+    def connected(down: Sequence[int]) -> bool:
+        gone = set(down)
+        nodes = {node for node, component in system.node_components.items() if component in gone}
+        arcs = (
+            arc for edge in system.edges if edge.component not in gone for arc in edge.arcs() if arc[1] not in nodes
+        )
+        return set(reachable([system.root], arcs)).issuperset(system.terminals)
+
+    if not connected([]):
+        raise InputError("the terminals are not connected to begin with, so there is no signature", network.place)
+    if connected(list(failing)):
+        raise InputError(
+            "the terminals stay connected when every component fails, so there is no signature", network.place
+        )
+
+
+def fatal_counts(
+    network: Network, failing: str, method: Method, ties: bool, control: Control
+) -> tuple[Sequence[int | Fraction], int | None]:
+    """Numbers in proportion to the signature, and the number of samples if it was sampled."""
+    subject = subject_of(network, failing, control)
+    _require_a_fatal_failure(subject, network)
+    if method.name == "exact" and method.samples:
+        raise InputError("--samples goes with --method auto or sample, not exact")
+    if method.name != "sample":
+        try:
+            if len(subject.failing) > _MOST_COUNTED:
+                raise LimitError(f"exact counts are limited to {_MOST_COUNTED:,} components")
+            with control.stage("exact count"):
+                count = exact.t_signature_counts if ties else exact.signature
+                effort = Effort(_AUTO_EFFORT if method.name == "auto" else math.inf)
+                return count(subject.system, list(subject.failing), control, effort), None
+        except LimitError as error:
+            if method.name == "exact":
+                raise LimitError(f"{error}; raise the limit, or use --method sample") from None
+            control.observer.warn(f"{error}, so the signature is sampled")
+    from netrel_cli.algorithms.signatures.sampled import sample_fatal_counts
+
+    samples = method.samples or DEFAULT_SAMPLES
+    with control.stage(f"{samples:,} samples"):
+        return sample_fatal_counts(subject.system, list(subject.failing), ties, samples, method.seed, control), samples
+
+
+def signature_entries(counts: Sequence[int | Fraction], samples: int | None) -> list[tuple[float, float, str]]:
+    """Each entry's share, standard error and status. An entry never seen has the error of one seen once."""
+    total = sum(counts)
+    shares = [float(Fraction(count) / total) for count in counts]
+    if samples is None:
+        return [(share, 0.0, "exact") for share in shares]
+    return [(share, math.sqrt(max(share * (1 - share), 1 / (samples + 1)) / samples), "estimate") for share in shares]

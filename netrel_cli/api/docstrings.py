@@ -1,0 +1,44 @@
+"""The part of the docstring that all functions on a network share, so that `help()` shows it on each."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = """
+Shared options:
+    source: The node where flow starts, or a list of them. A tuple is one node, as in NetworkX.
+    sink: The node where flow ends, or a list of them.
+    terminals: Ask about connectivity instead of flow: a list of nodes, "a,b,c" or "all".
+    demand: A number, a list of them, or "all". By default the file's; else 1, or "all" if links state capacities.
+    link_p: Every link is up with this probability.
+    link_q: Every link is down with this probability.
+    link_states: Every link has these capacities and probabilities, as in {0: 0.05, 1: 0.25, 2: 0.7}.
+    link_capacity: The capacity of links that state none.
+    node_p: Every node is up with this probability.
+    distributions: A components file, or a dict like one, that sets components by their ids.
+    directed: Whether links are one-way, for a file that does not say.
+    columns: The column or attribute that gives a field, as in {"capacity": "speed"}.
+    input_format: The file's format, if neither its content nor its name tells.
+    encoding: The file's text encoding, such as "cp1250".
+    delimiter: "comma", "semicolon", "tab", "space" or "bar".
+    decimal: The decimal mark: "point" or "comma".
+    header: Whether an edge list's first row is a header.
+    seed: For sampling; 0 by default.
+    jobs: The number of cores to use; all by default. It never changes a result.
+    max_memory: Bytes, or a size such as "500M"; "4G" by default.
+
+Raises:
+    InputError: A file, an option or the question is wrong.
+    LimitError: The work would outgrow the memory or the time allowed.
+"""
+
+
+def takes_shared_options(function: Function) -> Function:
+    """Append the shared options to the function's docstring."""
+    if function.__doc__:  # `python -OO` removes it
+        function.__doc__ = f"{inspect.cleandoc(function.__doc__)}\n{_SHARED}"
+    return function

@@ -1,0 +1,59 @@
+"""Save results and documents, in the format that a file's name asks for."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+
+from netrel_cli.api.options import FilePath, choice
+from netrel_cli.errors import InputError, shown
+from netrel_cli.formats.networks.catalogue import FORMATS, OUTPUT_FORMATS, format_by_extension
+from netrel_cli.formats.results.writer import write_csv, write_json
+from netrel_cli.formats.text.atomic import atomic_file
+from netrel_cli.model.result import Result
+
+RESULT_WRITERS = {"csv": write_csv, "json": write_json}
+
+
+def result_format(path: FilePath) -> str:
+    if PurePath(path).suffix.lower() in (".xls", ".xlsx", ".ods"):
+        raise InputError("netrel writes no workbooks; spreadsheets open a .csv file")
+    return "json" if PurePath(path).suffix.lower() == ".json" else "csv"
+
+
+def network_format(path: FilePath | None) -> str:
+    chosen = "yaml" if path is None else format_by_extension(PurePath(path))
+    if chosen is None or chosen not in OUTPUT_FORMATS:
+        extensions = ", ".join(extension for name in OUTPUT_FORMATS for extension in FORMATS[name].extensions)
+        raise InputError(f"{shown(path)} does not end in one of {extensions}; pass --format")
+    return chosen
+
+
+def write(result: Result, path: FilePath, format: str | None = None) -> None:
+    """Save a result.
+
+    Args:
+        result: What a command's function returned.
+        path: The file to write. It appears whole or not at all.
+        format: "csv" or "json"; by default JSON if the path ends in `.json`, and otherwise CSV.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> import netrel_cli as netrel
+        >>> from pathlib import Path
+        >>> netrel.write(netrel.mps("sample_networks/bai-bridge.yaml", count=True), "paths.csv")
+        >>> Path("paths.csv").read_text().split()
+        ['count', '4']
+    """
+    choice(format, "format", tuple(RESULT_WRITERS))
+    with atomic_file(path) as file:
+        RESULT_WRITERS[format or result_format(path)](result, file)
+
+
+def saved(text: str, path: FilePath | None) -> str:
+    """The text, which is also written to the path if there is one."""
+    if path is not None:
+        with atomic_file(path) as file:
+            file.write(text.encode(errors="replace"))
+    return text

@@ -1,0 +1,15 @@
+"""`netrel importance`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from netrel_cli.api.commands import importance as api
+from netrel_cli.cli.options import network_command
+from netrel_cli.cli.output import show
+
+
+@network_command("netrel importance sample_networks/shared-duct.yaml")
+def importance(**arguments: Any) -> None:
+    """Rank links, failing nodes and risk groups by how much they matter."""
+    show(api.importance, arguments)

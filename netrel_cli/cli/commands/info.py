@@ -1,0 +1,15 @@
+"""`netrel info`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from netrel_cli.api.commands import info as api
+from netrel_cli.cli.options import network_command
+from netrel_cli.cli.output import show
+
+
+@network_command("netrel info sample_networks/cost239.yaml")
+def info(**arguments: Any) -> None:
+    """Sizes, parts, and the width that decides what an exact answer costs."""
+    show(api.info, arguments)

@@ -1,0 +1,218 @@
+"""netrel's own network and components files, from a YAML, JSON or Python tree."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from netrel_cli.errors import InputError, Place, shown, suggestion
+from netrel_cli.formats.networks.records import default_direction, with_link_capacity
+from netrel_cli.formats.networks.settings import (
+    ODDS_KEYS,
+    SETTING_KEYS,
+    inherited,
+    is_keyed_settings,
+    settings_from,
+    states_from,
+)
+from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.numbers import BadValue, located
+from netrel_cli.formats.text.options import ReadOptions
+from netrel_cli.formats.text.tree import Items, Table, Text, Tree, as_items, as_table, as_text, flattened
+from netrel_cli.model.network import Component, Link, Network, Node, Question, RiskGroup
+from netrel_cli.model.quantities import Settings
+
+NETWORK_FORMAT_VERSION = 1
+
+_COMMON_KEYS = ("version", "name", "description", "types", "defaults", "attributes")
+_QUESTION_KEYS = ("source", "sink", "terminals", "demand", "demands")
+NETWORK_KEYS = (*_COMMON_KEYS, *_QUESTION_KEYS, "directed", "links", "nodes", "risk_groups")
+COMPONENTS_FILE_KEYS = (*_COMMON_KEYS, "components")
+LINK_KEYS = ("id", "from", "to", "directed", *SETTING_KEYS, "attributes")
+NODE_KEYS = (*SETTING_KEYS, "through", "isolated", "attributes")
+SHARED_KEYS = (*SETTING_KEYS, "directed")
+GROUP_KEYS = ("id", "members", *ODDS_KEYS)
+
+
+def read_native(tree: Tree, place: Place, options: ReadOptions) -> Network:
+    loose = isinstance(tree, Table) and "components" in tree and "links" not in tree
+    top = as_table(tree, "the file", place, COMPONENTS_FILE_KEYS if loose else NETWORK_KEYS)
+    reader = _Reader(top, place, options)
+    network = Network(
+        place,
+        name=reader.text(top, "name") or "",
+        description=reader.text(top, "description") or "",
+        attributes=reader.attributes(top),
+    )
+    if loose:
+        return replace(network, loose_components=reader.components())
+    links = reader.links()
+    network = replace(network, links=links, nodes=reader.nodes(links))
+    return replace(network, question=reader.question(network), risk_groups=reader.risk_groups(network))
+
+
+class _Reader:
+    def __init__(self, top: Table, place: Place, options: ReadOptions) -> None:
+        self._top, self._place, self._options = top, place, options
+        version = self.text(top, "version")
+        if version not in (None, str(NETWORK_FORMAT_VERSION), f"{NETWORK_FORMAT_VERSION}.0"):
+            message = f"the format version is {shown(version)}; this netrel reads {NETWORK_FORMAT_VERSION}"
+            raise InputError(message, self._at(top[Text("version")]))
+        self._types = {
+            str(name): as_table(value, f"the type {shown(name)}", place, SHARED_KEYS)
+            for name, value in as_table(top.find("types"), "types", place).items()
+        }
+        self._type_settings = {
+            name: self._own_settings(table, f"type {shown(name)}") for name, table in self._types.items()
+        }
+        self._defaults = as_table(top.find("defaults"), "defaults", place, SHARED_KEYS)
+        self._default_settings = self._settings(self._defaults, "defaults", Settings())
+
+    def _at(self, value: Tree) -> Place:
+        return self._place.at(value.line)
+
+    def text(self, table: Table, key: str) -> str | None:
+        value = table.find(key)
+        return None if value is None else as_text(value, key, self._place)
+
+    def _flag(self, table: Table, key: str) -> bool | None:
+        text = self.text(table, key)
+        if text is None:
+            return None
+        with located(self._at(table[Text(key)])):
+            return numbers.boolean(text, key)
+
+    def attributes(self, table: Table) -> dict[str, str]:
+        kept = as_table(table.find("attributes"), "attributes", self._place)
+        return {str(key): flattened(value) for key, value in kept.items()}
+
+    def _own_settings(self, table: Table, subject: str) -> Settings:
+        values: dict[str, Tree] = {key: value for key, value in table.items() if key in SETTING_KEYS}
+        try:
+            return settings_from(values, labels="components" in self._top)
+        except BadValue as error:
+            blamed = next((value for key, value in values.items() if str(error).startswith(f"{key} ")), None)
+            raise InputError(f"{subject}: {error}", self._at(blamed or values.get("states") or table)) from None
+
+    def _settings(self, table: Table, subject: str, defaults: Settings) -> Settings:
+        settings = self._own_settings(table, subject)
+        with located(self._at(table), subject):
+            if settings.type and self._types:
+                if settings.type not in self._types:
+                    raise BadValue(f"unknown type {shown(settings.type)}{suggestion(settings.type, self._types)}")
+                settings = inherited(settings, self._type_settings[settings.type])
+            return inherited(settings, defaults)
+
+    def _with_columns(self, table: Table) -> Table:
+        """The link with the fields that --column takes from its attributes."""
+        attributes = self.attributes(table)
+        for field, column in self._options.columns.items():
+            if column in attributes:
+                rivals = (*ODDS_KEYS, "states") if field in ("p", "q", "states") else ()
+                changed = Table({key: value for key, value in table.items() if key not in rivals})
+                changed[Text(field)], changed.line = Text(attributes[column]), table.line
+                table = changed
+            elif field != "capacity" or self._options.link_capacity is None:
+                message = f"this link has no attribute {shown(column)}{suggestion(column, attributes)}"
+                raise InputError(message, self._at(table))
+        return table
+
+    def links(self) -> tuple[Link, ...]:
+        entries = self._top.find("links")
+        if not isinstance(entries, Items):
+            raise InputError("a network needs a list of links", self._at(entries or self._top))
+        usual = default_direction(self._flag(self._top, "directed"), self._place, self._options)
+        links = []
+        for number, entry in enumerate(entries, 1):
+            table = self._with_columns(as_table(entry, "a link", self._place, LINK_KEYS))
+            name = self.text(table, "id") or f"e{number}"
+            tail, head = self.text(table, "from"), self.text(table, "to")
+            if tail is None or head is None:
+                raise InputError(f"link {shown(name)} needs both from and to", self._at(entry))
+            settings = self._settings(table, f"link {shown(name)}", self._default_settings)
+            layers = (table, self._types.get(settings.type or "", Table()), self._defaults)
+            directed = next((flag for t in layers if (flag := self._flag(t, "directed")) is not None), usual)
+            settings = with_link_capacity(settings, self._options)
+            links.append(Link(name, tail, head, directed, settings, self.attributes(table), self._at(entry)))
+        return tuple(links)
+
+    def nodes(self, links: tuple[Link, ...]) -> dict[str, Node]:
+        linked = {name: Node(name, place=link.place) for link in links for name in (link.tail, link.head)}
+        asked = [name for key in ("source", "sink", "terminals") for name in as_items(self._top.find(key))]
+        listed = {}
+        for key, value in as_table(self._top.find("nodes"), "nodes", self._place).items():
+            subject = f"node {shown(key)}"
+            table = as_table(value, subject, self._place, NODE_KEYS)
+            settings = self._settings(table, subject, Settings())
+            if key not in linked and settings != Settings() and key not in asked and not self._flag(table, "isolated"):
+                hint = f"{suggestion(key, linked)} (or mark it isolated: true)"
+                raise InputError(f"{subject} has settings but no link{hint}", self._at(key))
+            through = self._flag(table, "through") is not False
+            listed[str(key)] = Node(str(key), settings, self.attributes(table), through, self._at(key))
+        return listed | {name: node for name, node in linked.items() if name not in listed}
+
+    def question(self, network: Network) -> Question:
+        def node(value: Tree) -> str:
+            return network.node_named(as_text(value, "a node's name", self._place), self._at(value))
+
+        top = self._top
+        for key, rivals in (
+            ("terminals", ("source", "sink", "demand", "demands")),
+            ("demands", ("sink", "demand")),
+        ):
+            for rival in rivals:
+                if top.find(key) is not None and top.find(rival) is not None:
+                    raise InputError(f"give {key} or {rival}, not both", self._at(top[Text(rival)]))
+        demand = None
+        if (levels := top.find("demand")) is not None:
+            with located(self._at(levels)):
+                demand = numbers.demand(as_text(level, "demand", self._place) for level in as_items(levels))
+        sink_demands = []
+        for name, amount in as_table(top.find("demands"), "demands", self._place).items():
+            with located(self._at(name)):
+                text = as_text(amount, "a demand", self._place)
+                numbers.number(text, "a sink's demand")
+                sink_demands.append((node(name), numbers.positive(text, "a sink's demand")))
+        terminals = top.find("terminals")
+        return Question(
+            tuple(map(node, as_items(top.find("source")))),
+            tuple(map(node, as_items(top.find("sink")))),
+            tuple(sink_demands),
+            "all" if terminals == "all" else tuple(map(node, as_items(terminals))),
+            demand,
+        )
+
+    def risk_groups(self, network: Network) -> tuple[RiskGroup, ...]:
+        link_ids = {link.id for link in network.links}
+        groups = []
+        for number, entry in enumerate(as_items(self._top.find("risk_groups")), 1):
+            table = as_table(entry, "a risk group", self._place, GROUP_KEYS)
+            name = self.text(table, "id") or f"g{number}"
+            subject = f"risk group {shown(name)}"
+            members = [as_text(member, "a member", self._place) for member in as_items(table.find("members"))]
+            with located(self._at(entry), subject):
+                if not members:
+                    raise BadValue("it has no members")
+                for member in members:
+                    if member not in link_ids and member not in network.nodes:
+                        hint = suggestion(member, [*(link.id for link in network.links), *network.nodes])
+                        raise BadValue(f"there is no link or node {shown(member)}{hint}")
+                    if member in link_ids and member in network.nodes:
+                        raise BadValue(f"{shown(member)} is both a link and a node; rename the link")
+            settings = self._own_settings(table, subject)
+            groups.append(RiskGroup(name, settings, tuple(dict.fromkeys(members)), self._at(entry)))
+        return tuple(groups)
+
+    def components(self) -> tuple[Component, ...]:
+        components = []
+        for name, value in as_table(self._top.find("components"), "components", self._place).items():
+            subject = f"component {shown(name)}"
+            if is_keyed_settings(value) or not value:
+                table = as_table(value, subject, self._place, SETTING_KEYS)
+                settings = self._settings(table, subject, self._default_settings)
+            else:
+                with located(self._at(name), subject):
+                    settings = Settings(states=states_from(value, labels=True))
+            components.append(Component(str(name), "component", settings, self._at(name)))
+        if not components:
+            raise InputError("the file lists no components", self._place)
+        return tuple(components)

@@ -1,0 +1,31 @@
+"""Write a network in a chosen format, and say what that format cannot hold."""
+
+from __future__ import annotations
+
+from netrel_cli.formats.networks.catalogue import FORMATS, Holds
+from netrel_cli.model.network import Network, Question
+from netrel_cli.model.quantities import Settings
+
+
+def network_text(network: Network, file_format: str) -> str:
+    """`file_format` is one of the catalogue's OUTPUT_FORMATS."""
+    write = FORMATS[file_format].writer()
+    assert write is not None
+    return write(network)
+
+
+def left_out(network: Network, file_format: str) -> list[str]:
+    """What the network, or the file that it came from, has and the new file will not."""
+    holds = FORMATS[file_format].holds
+    content: dict[str, object] = {}
+    if Holds.MODEL not in holds:
+        content["the question (source, sink, terminals, demand)"] = network.question != Question()
+        content["the risk groups"] = network.risk_groups
+    if Holds.NODES not in holds:
+        nodes = network.nodes.values()
+        linked = {end for link in network.links for end in (link.tail, link.head)}
+        content["the network's description and attributes"] = network.description or network.attributes
+        content["the nodes' settings"] = any(node.settings != Settings() or not node.through for node in nodes)
+        content["the nodes' attributes"] = any(node.attributes for node in nodes)
+        content["the nodes that have no link"] = len(linked) < len(nodes)
+    return [*network.unread, *(what for what, present in content.items() if present)]

@@ -1,0 +1,21 @@
+"""The options that settle how a file is read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from netrel_cli.control import Observer
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    input_format: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    directed: bool | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    link_capacity: str | None = None
+    observer: Observer = field(default_factory=Observer)

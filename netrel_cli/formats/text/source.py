@@ -1,0 +1,112 @@
+"""The one place where files become text: size limit, encodings and line ends."""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+import os
+import re
+import sys
+import unicodedata
+from typing import NamedTuple
+
+from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.formats.text.options import ReadOptions
+
+LARGEST_FILE = 200 << 20
+DEEPEST_NESTING = 50
+
+_SNIFFED = 4096  # characters that tell text from binary data
+_MOST_CONTROL_SHARE = 0.02  # of those, in text
+_SNIFFED_FOR_UTF16 = 400  # bytes; unmarked UTF-16 has a zero in most even ones, or most odd ones
+_MOST_ACCENTS_IN_A_ROW = 3
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
+
+
+class Source(NamedTuple):
+    text: str  # with \n for every line end
+    place: Place
+    sha256: str
+
+
+def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
+    """Read a file, or standard input for `-`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the path of a file is needed, not a {type(path).__name__}; netrel_cli.write saves a result")
+    name = os.fspath(path)
+    place = Place("standard input" if name == "-" else name)
+    try:
+        if name == "-":
+            data = sys.stdin.buffer.read(LARGEST_FILE + 1)
+        else:
+            with open(name, "rb") as file:
+                data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", place) from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"the file is larger than the limit of {LARGEST_FILE >> 20} MB", place)
+    if data.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a binary workbook or archive; unpack it, or save the sheet as CSV", place)
+    text = _decode(data, place, options).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if _is_binary(text):
+        raise InputError("this is a binary file, not text; if it is text, name its --encoding", place)
+    if not text.strip():
+        raise InputError("the file is empty", place)
+    return Source(unicodedata.normalize("NFC", text), place, hashlib.sha256(data).hexdigest())
+
+
+def _is_binary(text: str) -> bool:
+    start = text[:_SNIFFED]
+    return "\x00" in text or len(_CONTROL.findall(start)) > _MOST_CONTROL_SHARE * len(start)
+
+
+def _decode(data: bytes, place: Place, options: ReadOptions) -> str:
+    encoding = options.encoding or _marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{shown(encoding)} is not a known text encoding", place) from None
+    except UnicodeError as error:
+        where = place.at(data.count(b"\n", 0, getattr(error, "start", 0)) + 1)
+        if encoding:
+            raise InputError(f"this is not {encoding} text; name the right --encoding", where) from None
+    return _decode_as_western(data, where, options)
+
+
+def _decode_as_western(data: bytes, where: Place, options: ReadOptions) -> str:
+    """Western text has its accents one or two at a time, and none that spells a UTF-8 character."""
+    text = data.decode("cp1252", errors="replace")
+    if _is_binary(text):
+        return text  # for the caller to refuse as such
+    accents = set(re.findall(rb"[\x80-\xff]+", data))
+    too_long = any(len(run) > _MOST_ACCENTS_IN_A_ROW for run in accents)
+    some_utf8 = any("\ufffd" not in run.decode(errors="replace") for run in accents)
+    if "\ufffd" in text or too_long or some_utf8:
+        raise InputError("the text is neither all UTF-8 nor Windows-1252; name its --encoding", where)
+    options.observer.warn(f"{where}: not UTF-8, so read as Windows-1252; --encoding names another")
+    return text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:_SNIFFED_FOR_UTF16]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4 and not min(even, odd):
+        return "utf-16-be" if even else "utf-16-le"
+    declared = _DECLARED.match(data[:200])
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf-16") else None
+
+
+def too_deep(place: Place) -> InputError:
+    return InputError(f"the nesting is deeper than the limit of {DEEPEST_NESTING} levels", place)

@@ -1,0 +1,62 @@
+"""On a real Dask cluster of worker processes, on the loopback interface."""
+
+import os
+import signal
+import socket
+import threading
+import time
+
+import pytest
+from distributed import LocalCluster
+
+from netrel_cli.analysis.workers import cluster as cluster_module
+
+SAMPLING = "reliability @cost239.yaml --method mc --samples"
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(
+        2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    ) as started:
+        yield started
+
+
+@pytest.mark.parametrize("line", [f"{SAMPLING} 1e5 --format json", "reliability @bai-bridge.yaml --pairs all"])
+def test_a_cluster_gives_the_bytes_of_a_local_run(netrel, cluster, line):
+    before = cluster.scheduler.n_tasks
+    remote = netrel(f"{line} --scheduler {cluster.scheduler_address}")
+    assert (remote.status, remote.out) == (0, netrel(line).out)
+    assert cluster.scheduler.n_tasks > before
+
+
+def test_a_worker_lost_in_mid_run_changes_nothing(netrel, cluster):
+    killed = []
+
+    def kill_a_busy_worker():
+        deadline = time.monotonic() + 60
+        while not killed and time.monotonic() < deadline:
+            for worker in list(cluster.scheduler.workers.values()):
+                if not killed and worker.processing and len(worker.has_what) > 2:
+                    os.kill(worker.pid or cluster.workers[worker.name].pid, signal.SIGKILL)
+                    killed.append(worker.address)
+            time.sleep(0.005)
+
+    killer = threading.Thread(target=kill_a_busy_worker)
+    killer.start()
+    remote = netrel(f"{SAMPLING} 4e6 --scheduler {cluster.scheduler_address}")
+    killer.join()
+    assert killed[0] not in cluster.scheduler.workers
+    assert (remote.status, remote.out) == (0, netrel(f"{SAMPLING} 4e6").out)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(netrel, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as reserved:  # ours, and not listening
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        netrel(f"{SAMPLING} 100 --scheduler {address}").refused("cannot reach", address)

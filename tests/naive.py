@@ -94,6 +94,16 @@ def unreliability(table, demand):
     return math.fsum(p for _, p, flow, _ in table if flow < demand)
 
 
+def held(network, table, name, mode, demand):
+    """The unreliability with one component held at its worst (0) or best (-1)."""
+    modes = components(network)
+    return math.fsum(
+        math.prod(dict(modes[other])[capacity] for other, capacity in state.items() if other != name)
+        for state, _, flow, _ in table
+        if flow < demand and state[name] == modes[name][mode][0]
+    )
+
+
 def boundary_vectors(network, table, demand, working):
     """The minimal working states, or the maximal failing ones."""
     modes = [[capacity for capacity, _ in own] for own in components(network).values()]

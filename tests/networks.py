@@ -90,6 +90,17 @@ def networks(**features):
     return strategies.integers(0, 10**9).map(lambda seed: random_network(seed, **features))
 
 
+def made_reliable(network):
+    """Every component nearly always at its best."""
+    for entry in (*network["links"], *network["nodes"].values(), *network.get("risk_groups", [])):
+        if "p" in entry:
+            entry["p"] = 1 - 2**-14
+        elif "states" in entry:
+            *lower, best = sorted(entry["states"], key=float)
+            entry["states"] = dict.fromkeys(lower, 2**-14) | {best: 1 - len(lower) * 2**-14}
+    return network
+
+
 def of_edges(edges, **settings):
     return {"links": [{"id": f"e{i}", "from": str(a), "to": str(b), **settings} for i, (a, b) in enumerate(edges, 1)]}
 
@@ -108,3 +119,15 @@ def grid(rows, columns=None, **settings):
 
 def edge_list(edges):
     return "".join(f"{a} {b}\n" for a, b in edges)
+
+
+def branching_edges(seed, rings=40):
+    """Like a utility's network: small meshes hung on earlier ones by two or three links, so a chain is wide."""
+    chance = random.Random(seed)
+    edges = []
+    for ring in range(rings):
+        nodes = range(4 * ring, 4 * ring + 4)
+        edges += [*combinations(nodes, 2)][: chance.choice([5, 6])]
+        parent = 4 * ((ring - 1) // 3)
+        edges += zip(nodes, chance.sample(range(parent, parent + 4), 3), strict=False) if ring else []
+    return edges

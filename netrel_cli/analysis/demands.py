@@ -67,7 +67,7 @@ def demands_of(problem: Problem, control: Control, may_sample: bool = False) -> 
                 Band(1, values[-1]),
                 control.with_time_share(_LEVEL_SEARCH_TIME_SHARE) if may_sample else control,
             )
-            distribution = sweep.run(Effort(_LEVEL_SEARCH_EFFORT if may_sample else math.inf)).pessimistic
+            distribution = sweep.in_full(Effort(_LEVEL_SEARCH_EFFORT if may_sample else math.inf))
             values, complete = [value for value in distribution.capacities if value], True
         except LimitError as error:
             if not may_sample:

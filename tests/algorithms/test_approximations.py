@@ -5,6 +5,7 @@ from hypothesis import given
 
 import netrel_cli as netrel
 from netrel_cli.algorithms.sampling import proposal
+from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band
 from netrel_cli.algorithms.wide_bounds import disjoint_cut_bounds, growing_cores
@@ -12,32 +13,19 @@ from netrel_cli.analysis.demands import demands_of
 from netrel_cli.analysis.problem import problem_of
 from netrel_cli.control import Control
 from tests import naive
-from tests.networks import THREE_STATES, grid, networks, of_edges
-
-
-def made_reliable(network):
-    """Every component nearly always at its best."""
-    for entry in (*network["links"], *network["nodes"].values(), *network.get("risk_groups", [])):
-        if "p" in entry:
-            entry["p"] = 1 - 2**-14
-        elif "states" in entry:
-            *lower, best = sorted(entry["states"], key=float)
-            entry["states"] = dict.fromkeys(lower, 2**-14) | {best: 1 - len(lower) * 2**-14}
-    return network
+from tests.networks import THREE_STATES, grid, made_reliable, networks, of_edges
 
 
 @given(networks())
-def test_every_kind_of_bound_holds(network):
+def test_the_bounds_from_cuts_and_from_cores_hold(network):
     table, control = list(naive.states(network)), Control()
     problem = problem_of(netrel.load(network))
     system = problem.system.possible()
     for level in demands_of(problem, control).levels:
         truth, band = naive.unreliability(table, level.demand or 1), Band(level.value, level.value)
-        bracket = ValueSweep(system, band, control).run(layer_bytes=1)
-        (low, _), (high, _) = (side.splits([level.value])[0] for side in (bracket.optimistic, bracket.pessimistic))
-        core = ValueSweep(next(growing_cores(system, level.value)), band, control).run().pessimistic
-        assert max(low, *disjoint_cut_bounds(system, [level.value], control)) <= truth * (1 + 1e-12)
-        assert min(high, core.splits([level.value])[0][0]) >= truth * (1 - 1e-12)
+        core = ValueSweep(next(growing_cores(system, level.value)), band, control).in_full(Effort())
+        assert max(disjoint_cut_bounds(system, [level.value], control)) <= truth * (1 + 1e-12)
+        assert core.splits([level.value])[0][0] >= truth * (1 - 1e-12)
 
 
 @pytest.mark.parametrize("network", [grid(11, p=0.8), grid(6, states=THREE_STATES) | {"demand": 3}])

@@ -3,19 +3,46 @@
 from __future__ import annotations
 
 import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from netrel_cli.control import OutOfTime
 from netrel_cli.errors import LimitError
+
+MERGE_EFFORT = 8000  # what Python spends on one merge of a tree, however small
 
 
 class Effort:
-    """Work spent against a limit. One unit is one machine word of a new state, and takes some nanoseconds."""
+    """Work spent against a limit. One unit is about one machine word of a new state, and takes some 10 ns."""
 
-    def __init__(self, limit: float = math.inf) -> None:
-        self.limit = limit
+    EXHAUSTED = "the exact sweep would take too long"
+
+    def __init__(self, limit: float = math.inf, deadline: float | None = None) -> None:
+        """A `deadline` is for users who gave --time-limit: it ends this work's share of their time."""
+        self.limit, self._deadline = limit, deadline
         self.spent = 0
 
+    @property
+    def left(self) -> float:
+        return self.limit - self.spent
+
     def spend(self, units: int) -> None:
-        """Raise LimitError once the limit is passed."""
+        """Count work that is about to be done, or raise LimitError if it would pass the limit."""
+        self.check_clock()
+        if units > self.left:
+            raise LimitError(self.EXHAUSTED)
         self.spent += units
-        if self.spent > self.limit:
-            raise LimitError("the exact sweep would take too long")
+
+    @contextmanager
+    def at_price(self, price: float) -> Iterator[Effort]:
+        """What is left, for work whose every unit counts as `price` of these."""
+        dearer = Effort(self.left / price, self._deadline)
+        try:
+            yield dearer
+        finally:
+            self.spent += int(price * dearer.spent)
+
+    def check_clock(self) -> None:
+        if self._deadline is not None and time.monotonic() > self._deadline:
+            raise OutOfTime("the time limit ran out")

@@ -10,10 +10,11 @@ from __future__ import annotations
 import math
 
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.engine import Sweep
+from netrel_cli.algorithms.sweep.engine.layers import Sweep
 from netrel_cli.algorithms.sweep.kinds.cut_tables import CutTables
-from netrel_cli.algorithms.sweep.trees.order import CostModel, rival_orders
-from netrel_cli.algorithms.sweep.trees.plan import make_plan
+from netrel_cli.algorithms.sweep.trees.chain_plan import Plan, make_plan
+from netrel_cli.algorithms.sweep.trees.costs import cut_table_costs
+from netrel_cli.algorithms.sweep.trees.order import rival_orders
 from netrel_cli.algorithms.system import Band, Edge, Modes, System
 from netrel_cli.control import Control, OutOfTime
 from netrel_cli.errors import LimitError
@@ -27,12 +28,18 @@ _MOST_TO_BEAT = _MOST_TRIAL_WORK / 30  # a rival that needs more at a demand of 
 _FINALISTS = 4
 
 
-def best_by_trial(system: System, order: list[Edge], top: int, model: CostModel, control: Control) -> list[Edge]:
-    """The given order, or a rival that does clearly better."""
-    widths = make_plan(system, order, top).widths()
+def best_by_trial(system: System, order: list[Edge], top: int, control: Control) -> Plan:
+    """The plan of the given order, or that of a rival that does clearly better."""
+    plan = make_plan(system, order, top)
+    widths = plan.widths()
     predicted = sum((3 + min(top, 4)) ** min(width, _WIDEST_TRIED) for width in widths)
     if top == 1 or max(widths) > _WIDEST_TRIED or predicted < max(_WORTH_TRYING, _TRIALS_A_STEP * len(widths)):
-        return order
+        return plan
+    return make_plan(system, _winner(system, order, top, control), top)
+
+
+def _winner(system: System, order: list[Edge], top: int, control: Control) -> list[Edge]:
+    model = cut_table_costs(top).chain
     to_beat = _CLEAR_GAIN * min(_work(system, order, 1, _MOST_TRIAL_WORK, control), _MOST_TO_BEAT)
     scored = [(_work(system, rival, 1, to_beat, control), rival) for rival in rival_orders(system, model, control)]
     finalists = [rival for work, rival in sorted(scored, key=lambda item: item[0])[:_FINALISTS] if work < to_beat]

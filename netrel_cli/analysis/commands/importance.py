@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from netrel_cli.algorithms.sweep.evaluators.sensitivity import Effect, effects
+from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
+from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
 from netrel_cli.analysis.demands import demands_of
 from netrel_cli.analysis.problem import problem_of
 from netrel_cli.control import Control
@@ -14,24 +15,46 @@ from netrel_cli.model.result import Result, Row
 
 COLUMNS = ("demand", "component", "birnbaum", "criticality", "improvement", "raw", "rrw")
 
+_TRUSTED_DIGITS = 9  # a warning tells of any importance that may have fewer
+_RANKED_DIGITS = 12  # components that are equal by symmetry agree to these, and stay in the file's order
+
 
 def importance(network: Network, control: Control) -> Result:
     """For each demand, the components by falling Birnbaum importance."""
     problem = problem_of(network)
     rows: list[Row] = []
+    every = []
     for level in demands_of(problem, control).levels:
         try:
             with control.stage("forward and backward sweep"):
-                unreliability, found = effects(problem.system, level.value, control)
+                every.append(effects(problem.system, level.value, control))
         except LimitError as error:
-            raise LimitError(
-                f"{error}; importance is exact only, so raise --max-memory or ask about a lower demand"
-            ) from None
-        no_effect = Effect(unreliability, 0.0, 0.0)
-        measures = [(name, *_measures(found.get(index, no_effect))) for index, name in enumerate(problem.ids)]
-        # Rounding keeps components that are equal by symmetry in the file's order.
-        rows += [(level.cell, *row) for row in sorted(measures, key=lambda row: -float(f"{row[1]:.11e}"))]
-    return Result.of(COLUMNS, rows)
+            advice = "importance is never sampled, so raise --max-memory or ask about a lower demand"
+            raise LimitError(f"{error}; {advice}") from None
+        rows += [(level.cell, *row) for row in _ranked(problem.ids, every[-1])]
+    bound = max(found.error for found in every)
+    if not bound:
+        return Result.of(COLUMNS, rows)
+    _warn_of_few_digits(every, bound, control)
+    return Result.of(COLUMNS, rows, error_bound=bound)
+
+
+def _ranked(ids: list[str], found: Effects) -> list[Row]:
+    no_effect = Effect(found.unreliability, 0.0, 0.0)
+    rows = [(name, *_measures(found.by_component.get(index, no_effect))) for index, name in enumerate(ids)]
+    return sorted(rows, key=lambda row: -float(f"{row[1]:.{_RANKED_DIGITS}g}"))
+
+
+def _warn_of_few_digits(every: list[Effects], error: float, control: Control) -> None:
+    trusted = error * 10**_TRUSTED_DIGITS
+    doubtful = sum(
+        effect.birnbaum < trusted for found in every if found.error for effect in found.by_component.values()
+    )
+    if doubtful:
+        control.observer.warn(
+            f"the sweep dropped unlikely states, so each birnbaum and improvement may be off by {error:.1e}; "
+            f"that leaves {doubtful:,} of the components with fewer than {_TRUSTED_DIGITS} sure digits"
+        )
 
 
 def _measures(effect: Effect) -> tuple[float, float | None, float, float | None, float]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from netrel_cli.algorithms.sweep.prepare import plan_for
+from netrel_cli.algorithms.sweep.prepare import Layouts
 from netrel_cli.algorithms.sweep.trees.reductions import factors
 from netrel_cli.algorithms.system import UNLIMITED, Band, Edge, Modes, System, coarsened
 from netrel_cli.analysis.demands import stated_levels
@@ -61,4 +61,4 @@ def _sweeps(network: Network, part: dict[str, int]) -> list[tuple[System, int]]:
 def _width(system: System, top: int, control: Control) -> int:
     scaled, band, _ = coarsened(system, Band(top, top))
     cores = (factor for factor in factors(scaled, band.high) if isinstance(factor, System))
-    return max((max(plan_for(core, band, control).widths()) for core in cores), default=0)
+    return max((Layouts(core, band, control).best().width for core in cores), default=0)

@@ -8,16 +8,6 @@ from tests import naive
 from tests.networks import networks, of_edges
 
 
-def held(network, table, name, mode, demand):
-    """The unreliability with one component held at its worst (0) or best (-1)."""
-    modes = naive.components(network)
-    return math.fsum(
-        math.prod(dict(modes[other])[capacity] for other, capacity in state.items() if other != name)
-        for state, _, flow, _ in table
-        if flow < demand and state[name] == modes[name][mode][0]
-    )
-
-
 @given(networks(most_states=300))
 def test_measures_equal_their_definitions(network):
     table = list(naive.states(network))
@@ -26,7 +16,7 @@ def test_measures_equal_their_definitions(network):
     for row in rows:
         demand = naive.demand_of(row)
         now = naive.unreliability(table, demand)
-        worst, best = (held(network, table, row["component"], mode, demand) for mode in (0, -1))
+        worst, best = (naive.held(network, table, row["component"], mode, demand) for mode in (0, -1))
         assert row["birnbaum"] == pytest.approx(worst - best, abs=1e-13)
         assert row["improvement"] == pytest.approx(now - best, abs=1e-13)
         assert row["criticality"] == (pytest.approx((now - best) / now, abs=1e-11) if now else None)

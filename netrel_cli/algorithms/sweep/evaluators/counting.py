@@ -15,8 +15,8 @@ import numpy as np
 
 from netrel_cli.algorithms.machine import prefetch, unsigned
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.engine import FAILS, FIRST_STATE, WORKS, Sweep
-from netrel_cli.algorithms.sweep.prepare import set_up
+from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, Sweep
+from netrel_cli.algorithms.sweep.prepare import ChainLayout
 from netrel_cli.algorithms.system import Band, System
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
@@ -52,7 +52,8 @@ def count_histories(
     `system` is pruned. `shifts` holds a number for each mode of each counted component; those that it
     has no edge for are counted all the same. In a band of one value, that value stands for "works".
     """
-    sweep = Sweep(*set_up(system, band, control), control, effort)
+    chain = ChainLayout(system, band, control)
+    sweep = Sweep(chain.plan, chain.kind(), control, effort)
     unwanted = [FAILS] if band.low == band.high else [FAILS, WORKS]
     layers = []
     for index, step in enumerate(sweep.steps):

@@ -1,41 +1,34 @@
-"""The evaluator for reliability: push probabilities through a sweep."""
+"""The evaluator for reliability: the distribution of a system's value, exactly or between guaranteed bounds."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.engine import FAILS, FIRST_STATE, WORKS, Sweep
-from netrel_cli.algorithms.sweep.prepare import set_up
+from netrel_cli.algorithms.sweep.evaluators.core import Core
+from netrel_cli.algorithms.sweep.evaluators.routes import Outcomes
 from netrel_cli.algorithms.sweep.trees.reductions import factors
 from netrel_cli.algorithms.system import Band, Modes, System, coarsened
 from netrel_cli.control import Control, without_garbage_collection
-from netrel_cli.jit import Array, kernel
 
-_LEAST_ROOM = 8  # states
-_KEPT_SHARE = 0.75  # of the room, when a layer is cut: less cuts more rarely, and more loses less weight
-_BYTES_BESIDE_KEY = 16  # a state's weight and hash slots
+_SUM_ERROR = 1e-12  # how far rounding can move the total of a sweep's weights
 
 
 class Bracket(NamedTuple):
-    """Distributions that enclose that of a system's value. They are equal when nothing was dropped."""
+    """Distributions that enclose that of a system's value."""
 
-    pessimistic: Modes
-    optimistic: Modes
-    exact: bool
+    pessimistic: Modes  # with the dropped histories at 0
+    optimistic: Modes  # with them at the top of the band
+    dropped: float  # at least what the two differ by, and less where other factors fail anyway
 
 
 class ValueSweep:
-    """A system reduced and ordered once, ready to be swept in full or within a budget."""
+    """A system reduced and laid out once, ready to be swept in full, or ever more closely."""
 
     def __init__(self, system: System, band: Band, control: Control) -> None:
         self._high = band.high
-        self._control = control
-        with control.stage("reductions and order search"), without_garbage_collection():
+        with control.stage("reductions and the search for a layout"), without_garbage_collection():
             scaled, self._band, self._unit = coarsened(system.possible(), band)
             self._solved = Modes.fixed(self._band.high)
             cores = []
@@ -43,58 +36,78 @@ class ValueSweep:
                 if isinstance(factor, Modes):
                     self._solved = self._solved.combined(factor, min)
                 else:
-                    cores.append(factor)
-            self._setups = [set_up(core, self._band, control) for core in cores]
+                    cores.append(Core(factor, self._band, control))
+        self._cores = sorted(cores, key=lambda core: core.links)
 
-    def run(self, effort: Effort | None = None, layer_bytes: float = math.inf) -> Bracket:
-        """The value's distribution. A layer larger than `layer_bytes` loses its lightest states."""
+    def bracket(self) -> Bracket:
+        """What the sweeps so far have shown."""
         low = high = self._solved
-        exact = True
-        for plan, kind in self._setups:
-            sweep = Sweep(plan, kind, self._control, effort)
-            sweep.keeps_all = layer_bytes == math.inf
-            with self._control.stage(f"sweep of {len(plan.steps)} steps with {kind.name}"):
-                outcomes, dropped = _weigh(sweep, self._band.high, layer_bytes)
-            self._control.observer.note(f"frontier width {max(sweep.widths)}, at most {sweep.peak:,} states")
-            exact = exact and not dropped
-            low = low.combined(Modes.of([*outcomes, *((0, weight) for weight in dropped)]), min)
-            high = high.combined(Modes.of([*outcomes, *((self._band.high, weight) for weight in dropped)]), min)
-        return Bracket(low.mapped(self._unscaled), high.mapped(self._unscaled), exact)
+        dropped = 0.0
+        for core in self._cores:
+            worst, best = _enclosing(core.outcomes, self._band.high)
+            dropped = dropped * self._working(*core.outcomes) + core.outcomes.dropped * self._working(low)
+            low, high = low.combined(worst, min), high.combined(best, min)
+        return Bracket(low.mapped(self._unscaled), high.mapped(self._unscaled), dropped)
+
+    def in_full(self, effort: Effort) -> Modes:
+        """The distribution, with every value that the system can take, however unlikely."""
+        for core in self._cores:
+            core.sweep_in_full(effort)
+            core.rest()
+        return self.bracket().pessimistic
+
+    def make_exact(self, effort: Effort, plausible: float = math.inf) -> None:
+        """Sweep until less is dropped than rounding could show. Raises LimitError if that does not fit.
+
+        A core whose full sweep is predicted to take more effort than is `plausible` gets only cheap attempts.
+        """
+        failing = self._failing_anyway()
+        for core in self._cores:
+            core.make_exact(effort, plausible, len(self._cores), failing)
+            core.rest()
+
+    def tighten(self, share: float, effort: Effort, task: str) -> bool:
+        """Sweep again each core that drops more than its part of this share of the rarest outcome.
+
+        False if there is none. Raises LimitError when no closer sweep fits.
+        """
+        loose = self._loose_cores(share)
+        for core, wanted in loose:
+            core.tighten(wanted, effort, task)
+        return bool(loose)
+
+    def projected_effort(self, share: float) -> float:
+        """What it would take to drop only this share of the rarest outcome, going by the sweeps so far."""
+        return sum(core.projected_effort(wanted) for core, wanted in self._loose_cores(share))
+
+    def rest(self) -> None:
+        """Free the memory that is held for further sweeps."""
+        for core in self._cores:
+            core.rest()
+
+    def _loose_cores(self, share: float) -> list[tuple[Core, float]]:
+        failing = self._failing_anyway()
+        wanted = ((core, core.negligible(share / len(self._cores), failing)) for core in self._cores)
+        return [(core, weight) for core, weight in wanted if core.outcomes.dropped > weight]
+
+    def _failing_anyway(self) -> float:
+        known = (self._solved, *(core.outcomes.kept for core in self._cores))
+        return max(modes.splits([self._band.low])[0][0] for modes in known)
+
+    def _working(self, modes: Modes, unknown: float = 0.0) -> float:
+        return min(modes.splits([self._band.low])[0][1] + unknown, 1.0)
 
     def _unscaled(self, value: int) -> int:
         return min(value * self._unit, self._high) if value >= self._band.low else 0
 
 
-def _weigh(sweep: Sweep, top: int, layer_bytes: float) -> tuple[list[tuple[int, float]], list[float]]:
-    """The (value, probability) pairs that the sweep reaches, and the weights that it drops."""
-    weights = np.array([0.0, 0.0, 1.0])
-    outcomes: list[tuple[int, float]] = []
-    dropped = []
-    for index, step in enumerate(sweep.steps):
-        weights = pushed(weights, sweep.advance(index), step.modes, sweep.size)
-        # Emptying the outcomes at each step keeps tiny terms from vanishing beside a large total.
-        outcomes += [(value, float(weights[row])) for value, row in ((0, FAILS), (top, WORKS)) if weights[row]]
-        weights[:FIRST_STATE] = 0.0
-        room = max(layer_bytes / (8 * sweep.words + _BYTES_BESIDE_KEY), _LEAST_ROOM)
-        if len(weights) > room:
-            kept = int(_KEPT_SHARE * room)
-            keep = weights > np.partition(weights, -kept)[-kept]
-            dropped.append(float(weights[~keep].sum()))
-            sweep.keep(np.flatnonzero(keep))
-            weights = np.concatenate([np.zeros(FIRST_STATE), weights[keep]])
-    outcomes += zip(sweep.final_values(), weights[FIRST_STATE:].tolist(), strict=True)
-    return outcomes, dropped
+def _enclosing(outcomes: Outcomes, top: int) -> tuple[Modes, Modes]:
+    """The outcomes with what was dropped at its worst, and at its best.
 
-
-def pushed(weights: Array, arrows: Array, modes: Modes, size: int) -> Array:
-    """The weights of the next layer."""
-    children = np.zeros(size)
-    _push(weights, arrows, np.array(modes.probabilities), children)
-    return children
-
-
-@kernel
-def _push(weights: Array, arrows: Array, probabilities: Array, children: Array) -> None:
-    for parent in range(len(weights)):
-        for mode in range(len(probabilities)):
-            children[unsigned(arrows[parent, mode])] += weights[parent] * probabilities[mode]
+    Separate subtrees can drop the same history, so `dropped` may be more than what is missing from the total.
+    """
+    if not outcomes.dropped:
+        return outcomes.kept, outcomes.kept
+    missing = max(1.0 - math.fsum(outcomes.kept.probabilities), 0.0)
+    at_worst, at_best = (0, min(outcomes.dropped, missing + _SUM_ERROR)), (top, min(outcomes.dropped, missing))
+    return Modes.of([*outcomes.kept.pairs(), at_worst]), Modes.of([*outcomes.kept.pairs(), at_best])

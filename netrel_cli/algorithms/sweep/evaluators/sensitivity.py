@@ -1,100 +1,57 @@
-"""The evaluator for importance: one pass forward and one back give every component's effect."""
+"""The evaluator for importance: every component's effect, exactly where that fits, and otherwise within a bound."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-import numpy as np
-
-from netrel_cli.algorithms.double_double import Wide, add, multiply, subtract
-from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.structure import pruned
-from netrel_cli.algorithms.sweep.engine import FAILS, WORKS, Sweep
-from netrel_cli.algorithms.sweep.evaluators.probability import pushed
-from netrel_cli.algorithms.sweep.prepare import set_up
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.evaluators.effects import Effects
+from netrel_cli.algorithms.sweep.prepare import Layouts
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.control import Control
-from netrel_cli.jit import Array, inline_kernel, kernel
+from netrel_cli.errors import LimitError
+
+# Predicted efforts up to which nothing is dropped. A chain keeps all its layers, and fills the default memory first.
+_CHEAP_TREE = 100_000_000
+_PLAUSIBLE_CHAIN = 5_000_000_000
+
+_FULL_EFFORT = 4_000_000_000
+_DROPPING_EFFORT = 1_500_000_000
+_LOOSEST_ERROR = 0.01  # of the largest Birnbaum importance. A ranking with more would mislead
 
 
-class Effect(NamedTuple):
-    """Each is summed from terms that are not negative, so that none is a difference of totals."""
+def effects(system: System, demand: int, control: Control) -> Effects:
+    """Raises LimitError if not even the largest effects can be found closely.
 
-    at_best: float  # the unreliability with the component held at its best
-    improvement: float  # what the unreliability exceeds that by
-    birnbaum: float  # what it exceeds it by with the component held at its worst
-
-
-def effects(system: System, demand: int, control: Control) -> tuple[float, dict[int, Effect]]:
-    """The unreliability, and the effect of each component that can have one.
-
-    Modes of probability 0 stay, since a component may be held in one, and so does each link: merging
-    series and parallel links would hide them.
+    Modes of probability 0 stay, since a component may be held in one, and so does each link: merging series and
+    parallel links would hide them.
     """
     scaled, band, _ = coarsened(system, Band(demand, demand))
     core = pruned(scaled)
     if core is None:
-        return 1.0, {}
-    sweep = Sweep(*set_up(core, band, control), control)
-    layers = []
-    weights = np.array([0.0, 0.0, 1.0])
-    for index, step in enumerate(sweep.steps):
-        arrows = sweep.advance(index)
-        layers.append((weights, arrows))
-        sweep.held_bytes += weights.nbytes + arrows.nbytes
-        weights = pushed(weights, arrows, step.modes, sweep.size)
-    control.reserve(sweep.held_bytes + 32 * sweep.peak, "the backward pass")
-    # Differences are taken between chances of the rarer outcome, where they have the most digits.
-    failure_is_rare = weights[FAILS] <= weights[WORKS]
-    chances = np.zeros((len(weights), 2))
-    chances[FAILS if failure_is_rare else WORKS, 0] = 1.0
-    found = {}
-    for step in reversed(sweep.steps):
-        parents, arrows = layers.pop()
-        earlier = np.empty((len(parents), 2))
-        shares = np.array(step.modes.probabilities)
-        at_best, improvement, birnbaum = _step_back(parents, arrows, shares, chances, earlier)
-        if not failure_is_rare:
-            at_best = _failure_at_best(parents, arrows, chances)
-        found[step.component] = Effect(at_best, abs(improvement), abs(birnbaum))
-        chances = earlier
-        control.tick("sweeping back", len(sweep.steps) - len(layers), len(sweep.steps))
-    return float(weights[FAILS]), found
+        return Effects(1.0, {})
+    layouts = Layouts(core, band, control)
+    try:
+        return _in_full(layouts, band, control)
+    except LimitError:
+        if layouts.tree is None:
+            raise
+    from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
+
+    found = TreeEffects(layouts.tree, band.high, control).closely(Effort(_DROPPING_EFFORT))
+    if found.error > _LOOSEST_ERROR * max(effect.birnbaum for effect in found.by_component.values()):
+        raise LimitError(f"the sweep (width {layouts.tree.width}) cannot get close within its memory and work")
+    return found
 
 
-def _failure_at_best(weights: Array, arrows: Array, success: Array) -> float:
-    failure = (1.0 - success[:, 0]) - success[:, 1]
-    return float((weights * failure[arrows[:, -1]]).sum())
+def _in_full(layouts: Layouts, band: Band, control: Control) -> Effects:
+    tree = layouts.tree if layouts.tree_is_better() else None
+    chain_is_plausible = layouts.chain.predicted_effort <= _PLAUSIBLE_CHAIN
+    if tree and (tree.predicted_pair_effort <= _CHEAP_TREE or chain_is_plausible):
+        from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
 
+        return TreeEffects(tree, band.high, control).above(0.0, Effort(_FULL_EFFORT))
+    if chain_is_plausible or layouts.tree is None:
+        from netrel_cli.algorithms.sweep.evaluators.chain_effects import chain_effects
 
-@inline_kernel
-def _chance(chances: Array, state: int) -> Wide:
-    return chances[unsigned(state), 0], chances[unsigned(state), 1]
-
-
-@kernel
-def _step_back(
-    weights: Array, arrows: Array, shares: Array, chances: Array, earlier: Array
-) -> tuple[float, float, float]:
-    """Fill the parents' chances, and return the sums of an Effect, up to sign.
-
-    A chance is that under the likeliest mode plus the other modes' weighted differences from it,
-    which makes the shares sum to exactly 1 and keeps equal chances equal.
-    """
-    at_best = improvement = birnbaum = 0.0
-    likeliest = 0
-    for mode in range(len(shares)):
-        likeliest = mode if shares[mode] >= shares[likeliest] else likeliest
-    for parent in range(len(weights)):
-        best = _chance(chances, arrows[parent, len(shares) - 1])
-        usual = chance = _chance(chances, arrows[parent, likeliest])
-        at_best += weights[parent] * best[0]
-        for mode in range(len(shares)):
-            own = _chance(chances, arrows[parent, mode])
-            if own != usual:
-                chance = add(chance, multiply(subtract(own, usual), (shares[mode], 0.0)))
-            loss = weights[parent] * ((own[0] - best[0]) + (own[1] - best[1]))
-            improvement += shares[mode] * loss
-            birnbaum += loss if mode == 0 else 0.0
-        earlier[parent, 0], earlier[parent, 1] = chance
-    return at_best, improvement, birnbaum
+        return chain_effects(layouts.chain, control)
+    raise LimitError(Effort.EXHAUSTED)

@@ -1,38 +1,49 @@
 """The inner loops of the cut tables.
 
-Many states are unpacked side by side, as table[entry, lane]. Every loop then runs over lanes,
-contiguous and free of branches, which the compiler turns into vector instructions. Sums are cast
-back to the table's type at once, or Numba would widen them to 64 bits.
+Many states are unpacked side by side, as table[entry, lane]. Every loop then runs over lanes, contiguous and free of
+branches, which the compiler turns into vector instructions. Sums are cast back to the table's type at once, or Numba
+would widen them to 64 bits.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.sweep.engine import FAILS, WORKS, Batch
-from netrel_cli.jit import Array, kernel
+from netrel_cli.algorithms.system import Band
+from netrel_cli.jit import Array, inline_kernel, kernel
+
+WIDEST_TABLE = 18
+_BLOCK_BYTES = 1 << 15  # tables worked on together fit the first-level cache
+_LEAST_LANE_BYTES = 128  # fewer would leave the vector loops no full turn
+_MOST_LANES = 512
 
 
-class Rule(NamedTuple):
-    """One step, as the kernel needs it."""
+class Packing(NamedTuple):
+    """How a table's entries stand in a key."""
 
-    sources: Array
-    crosses: Array
-    capacities: Array
-    rest_best: Array
-    rest_worst: Array
-    swings: Array  # for each bit, the capacity of the node's unfinished edges: inward, outward
+    bits: int  # of an entry
+    first_word: int
+
+    def words(self, entries: int) -> int:
+        return self.first_word + -(-entries // (64 // self.bits))
+
+
+class Outlook(NamedTuple):
+    """What the links that a table does not have yet can still do. The first three have a value for each entry."""
+
+    best: Array  # their own cheapest cut, with all of them at their best
+    worst: Array
+    assured: Array  # as much of `worst` as entries may be lowered by
+    swings: Array  # for each bit, the capacity of the node's outside links: inward, outward
     low: int
     high: int
-    bits: int  # of a packed entry
-    gate_words: int
-    gates: int
-    closing: int
 
 
 class Scratch(NamedTuple):
-    parent: Array
+    parent: Array  # with one more entry, which stands for a split that cannot be
     child: Array
     capacity: Array
     most: Array  # the largest and least values that each lane can still end with
@@ -40,58 +51,61 @@ class Scratch(NamedTuple):
     word: Array
     row: Array  # where each lane's child is listed, or -1
 
+    @staticmethod
+    def of(parent_entries: int, entries: int, lanes: int, dtype: Any) -> Scratch:
+        tables = np.empty((parent_entries + 1, lanes), dtype), np.empty((entries, lanes), dtype)
+        return Scratch(*tables, *np.empty((3, lanes), dtype), *np.empty((2, lanes), np.int64))
+
+
+def entry_type(band: Band) -> Any:
+    """The narrowest type that holds the sum of two entries."""
+    return next(kind for kind in (np.uint8, np.int16, np.int32, np.int64) if 2 * band.high <= np.iinfo(kind).max)
+
+
+def most_lanes(entries: int, dtype: Any) -> int:
+    size = np.dtype(dtype).itemsize
+    return int(min(max(_BLOCK_BYTES // (entries * size), _LEAST_LANE_BYTES // size), _MOST_LANES))
+
 
 @kernel
-def _unpack(parents: Array, start: int, lanes: int, rule: Rule, scratch: Scratch) -> None:
-    table, words = scratch.parent, scratch.word
-    per_word, mask = 64 // rule.bits, (1 << rule.bits) - 1
+def unpack(keys: Array, start: int, lanes: int, packing: Packing, high: int, table: Array, words: Array) -> None:
+    per_word, mask = 64 // packing.bits, (1 << packing.bits) - 1
     entries = len(table) - 1
-    for column in range(rule.gate_words, parents.shape[1]):
+    for column in range(packing.first_word, keys.shape[1]):
         for lane in range(lanes):
-            words[lane] = parents[unsigned(start + lane), column]
-        first = (column - rule.gate_words) * per_word
+            words[lane] = keys[unsigned(start + lane), column]
+        first = (column - packing.first_word) * per_word
         for entry in range(first, min(first + per_word, entries)):
-            shift = unsigned((entry - first) * rule.bits)
+            shift = unsigned((entry - first) * packing.bits)
             for lane in range(lanes):
                 table[entry, lane] = (unsigned(words[lane]) >> shift) & unsigned(mask)
     for lane in range(lanes):
-        table[entries, lane] = rule.high
+        table[entries, lane] = high
 
 
-@kernel
-def _add_edge(lanes: int, rule: Rule, scratch: Scratch) -> None:
-    """Add the edge to the cuts it crosses, minimise leaving nodes out, and bound the final value."""
-    parent, child, capacity, most, least = scratch[:5]
+@inline_kernel
+def bound_final_values(entry: int, lanes: int, outlook: Outlook, scratch: Scratch) -> None:
+    """Take one finished entry of the children into their `most` and `least`."""
+    child, most, least = scratch.child, scratch.most, scratch.least
     narrow = child.dtype.type
-    high = narrow(rule.high)
+    best, worst = outlook.best[entry], outlook.worst[entry]
     for lane in range(lanes):
-        most[lane] = least[lane] = high
-    for entry in range(len(child)):
-        for lane in range(lanes):
-            child[entry, lane] = high
-        for side in range(len(rule.sources)):
-            source = rule.sources[side, entry]
-            mask = narrow(~narrow(0) if rule.crosses[side, entry] else narrow(0))
-            for lane in range(lanes):
-                child[entry, lane] = min(child[entry, lane], narrow(parent[source, lane] + (capacity[lane] & mask)))
-        best, worst = rule.rest_best[entry], rule.rest_worst[entry]
-        for lane in range(lanes):
-            most[lane] = min(most[lane], narrow(child[entry, lane] + best))
-            least[lane] = min(least[lane], narrow(child[entry, lane] + worst))
+        most[lane] = min(most[lane], narrow(child[entry, lane] + best))
+        least[lane] = min(least[lane], narrow(child[entry, lane] + worst))
 
 
 @kernel
-def _canonicalise(lanes: int, rule: Rule, scratch: Scratch) -> None:
+def canonicalise(lanes: int, outlook: Outlook, scratch: Scratch) -> None:
     """Lower each entry as far as cannot change the final value, so that more states coincide."""
     child, most = scratch.child, scratch.most
     narrow = child.dtype.type
     for entry in range(len(child)):
-        assured = rule.rest_worst[entry]
+        assured = outlook.assured[entry]
         for lane in range(lanes):
             child[entry, lane] = min(child[entry, lane], narrow(max(most[lane], assured) - assured))
-    for bit in range(len(rule.swings)):
-        inward, outward = rule.swings[bit, 0], rule.swings[bit, 1]
-        if min(inward, outward) >= rule.high:
+    for bit in range(len(outlook.swings)):
+        inward, outward = outlook.swings[bit, 0], outlook.swings[bit, 1]
+        if min(inward, outward) >= outlook.high:
             continue
         for far in range(len(child)):
             near = far | (1 << bit)
@@ -103,46 +117,17 @@ def _canonicalise(lanes: int, rule: Rule, scratch: Scratch) -> None:
 
 
 @kernel
-def _pack(lanes: int, rule: Rule, scratch: Scratch, children: Array) -> None:
+def pack(lanes: int, packing: Packing, scratch: Scratch, keys: Array) -> None:
     table, words, rows = scratch.child, scratch.word, scratch.row
-    per_word = 64 // rule.bits
-    for column in range(rule.gate_words, children.shape[1]):
+    per_word = 64 // packing.bits
+    for column in range(packing.first_word, keys.shape[1]):
         for lane in range(lanes):
             words[lane] = 0
-        first = (column - rule.gate_words) * per_word
+        first = (column - packing.first_word) * per_word
         for entry in range(first, min(first + per_word, len(table))):
-            shift = unsigned((entry - first) * rule.bits)
+            shift = unsigned((entry - first) * packing.bits)
             for lane in range(lanes):
                 words[lane] = unsigned(words[lane]) | (unsigned(table[entry, lane]) << shift)
         for lane in range(lanes):
             if rows[lane] >= 0:
-                children[unsigned(rows[lane]), column] = words[lane]
-
-
-@kernel
-def expand_tables(parents: Array, rule: Rule, scratch: Scratch, batch: Batch) -> int:
-    modes, listed = len(rule.capacities), 0
-    for start in range(0, len(parents), len(scratch.word)):
-        lanes = min(len(scratch.word), len(parents) - start)
-        _unpack(parents, start, lanes, rule, scratch)
-        for mode in range(modes):
-            for lane in range(lanes):
-                scratch.capacity[lane] = 0 if parents[start + lane, 0] & rule.gates else rule.capacities[mode]
-            _add_edge(lanes, rule, scratch)
-            listed_before = listed
-            for lane in range(lanes):
-                place = (start + lane) * modes + mode
-                scratch.row[lane] = -1
-                if scratch.most[lane] < rule.low:
-                    batch.arrows[place] = FAILS
-                elif scratch.least[lane] >= rule.high:
-                    batch.arrows[place] = WORKS
-                else:
-                    scratch.row[lane], batch.places[listed] = listed, place
-                    if rule.gate_words:
-                        batch.children[listed, 0] = parents[start + lane, 0] & ~rule.closing
-                    listed += 1
-            if listed > listed_before:
-                _canonicalise(lanes, rule, scratch)
-                _pack(lanes, rule, scratch, batch.children)
-    return listed
+                keys[unsigned(rows[lane]), column] = words[lane]

@@ -13,20 +13,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel_cli.algorithms.sweep.engine import Batch, Transition
-from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import Rule, Scratch, expand_tables
-from netrel_cli.algorithms.sweep.trees.plan import Plan
+from netrel_cli.algorithms.sweep.engine.layers import Batch, Transition
+from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import (
+    WIDEST_TABLE,
+    Outlook,
+    Packing,
+    Scratch,
+    entry_type,
+    most_lanes,
+)
+from netrel_cli.algorithms.sweep.kinds.cut_table_steps import Rule, expand_tables
+from netrel_cli.algorithms.sweep.trees.chain_plan import Plan
 from netrel_cli.algorithms.system import Band
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
 
-WIDEST_TABLE = 18
 _CLAIM = -1
 _NEAR, _FAR = -2, -3  # stand for bit positions of nodes whose side is fixed
-_BLOCK_BYTES = 1 << 15  # tables worked on together fit the first-level cache
-_LEAST_LANE_BYTES = 128  # fewer would leave the vector loops no full turn
-_MOST_LANES = 512
 
 
 class _Shape(NamedTuple):
@@ -47,15 +51,15 @@ class CutTables:
 
     def __init__(self, plan: Plan, band: Band, control: Control) -> None:
         self._plan, self._band = plan, band
-        self._dtype = next(t for t in (np.uint8, np.int16, np.int32, np.int64) if 2 * band.high <= np.iinfo(t).max)
-        self._bits = band.high.bit_length()
+        self._dtype = entry_type(band)
+        self._packing = Packing(band.high.bit_length(), plan.gate_words)
         self._shapes, self._frontiers = _shapes(plan)
         widest = max(map(len, self._frontiers.values()))
         if widest > WIDEST_TABLE:
             raise LimitError(f"the frontier is {widest} nodes wide, and cut tables hold at most {WIDEST_TABLE}")
         entries = sum(1 << len(frontier) for frontier in self._frontiers.values())
         control.reserve(4 * entries * np.dtype(self._dtype).itemsize, "the exact sweep's tables")
-        self._rest: dict[int, tuple[Array, Array, Array]] = {}
+        self._outlooks: dict[int, Outlook] = {}
         self._look_ahead(control)
 
     def _look_ahead(self, control: Control) -> None:
@@ -70,12 +74,9 @@ class CutTables:
                 (high, high) if node == _CLAIM else (min(inward[node], high), min(outward[node], high))
                 for node in self._frontiers[index]
             ]
-            narrow = self._dtype
-            self._rest[index] = (
-                best.astype(narrow),
-                worst.astype(narrow),
-                np.array(swings, narrow).reshape(-1, 2),
-            )
+            at_best, at_worst = best.astype(self._dtype), worst.astype(self._dtype)
+            narrow_swings = np.array(swings, self._dtype).reshape(-1, 2)
+            self._outlooks[index] = Outlook(at_best, at_worst, at_worst, narrow_swings, *self._band)
             capacities = step.modes.capacities
             best = _table_before(shape, best, capacities[-1], high)
             worst = _table_before(shape, worst, 0 if step.gates else capacities[0], high)
@@ -84,11 +85,8 @@ class CutTables:
                 inward[head] += capacities[-1]
             control.tick("preparing the sweep", len(self._plan.steps) - index, len(self._plan.steps))
 
-    def _words(self, entries: int) -> int:
-        return self._plan.gate_words + -(-entries // (64 // self._bits))
-
     def root(self) -> Array:
-        return np.zeros((1, self._words(1)), np.int64)
+        return np.zeros((1, self._packing.words(1)), np.int64)
 
     def final_values(self, keys: Array) -> list[int]:
         return list(keys[:, self._plan.gate_words].tolist())
@@ -97,20 +95,17 @@ class CutTables:
         step, shape, dtype = self._plan.steps[index], self._shapes[index], self._dtype
         sources, crosses = _gather(shape)
         capacities = np.array(step.modes.capacities, dtype)
-        layout = (self._bits, self._plan.gate_words, step.gates, step.closing)
-        rule = Rule(sources, crosses, capacities, *self._rest[index], *self._band, *layout)
+        rule = Rule(sources, crosses, capacities, self._outlooks[index], self._packing, step.gates, step.closing)
         old_entries, entries = _old_entries(shape), 1 << shape.staying
-        itemsize = np.dtype(dtype).itemsize
-        most_lanes = min(max(_BLOCK_BYTES // (entries * itemsize), _LEAST_LANE_BYTES // itemsize), _MOST_LANES)
+        lanes = most_lanes(entries, dtype)
 
         def expand(parents: Array, _first: int, batch: Batch) -> int:
-            lanes = min(most_lanes, len(parents))
-            tables = np.empty((old_entries + 1, lanes), dtype), np.empty((entries, lanes), dtype)
-            scratch = Scratch(*tables, *np.empty((3, lanes), dtype), *np.empty((2, lanes), np.int64))
-            return expand_tables(parents, rule, scratch, batch)
+            return expand_tables(
+                parents, rule, Scratch.of(old_entries, entries, min(lanes, len(parents)), dtype), batch
+            )
 
-        scratch_bytes = 2 * (old_entries + entries) * most_lanes * itemsize
-        return Transition(self._words(entries), expand, scratch_bytes=scratch_bytes)
+        scratch_bytes = 2 * (old_entries + entries) * lanes * np.dtype(dtype).itemsize
+        return Transition(self._packing.words(entries), expand, scratch_bytes=scratch_bytes)
 
 
 def _shapes(plan: Plan) -> tuple[dict[int, _Shape], dict[int, list[int]]]:

@@ -15,8 +15,8 @@ import numpy as np
 
 from netrel_cli.algorithms.key_table import copy_row, rows_equal
 from netrel_cli.algorithms.machine import count_ones, lowest_one, unsigned, wrapping_multiply
-from netrel_cli.algorithms.sweep.engine import FAILS, WORKS, Batch, Transition
-from netrel_cli.algorithms.sweep.trees.plan import Plan
+from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS, Batch, Transition
+from netrel_cli.algorithms.sweep.trees.chain_plan import Plan
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array, inline_kernel, kernel
 

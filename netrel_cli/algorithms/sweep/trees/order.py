@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.structure import reachable
 from netrel_cli.algorithms.sweep.trees.beam_search import Graph, search
+from netrel_cli.algorithms.sweep.trees.costs import MOST_PINNED, ChainCosts
 from netrel_cli.algorithms.system import Edge, System
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
@@ -22,32 +22,14 @@ _FIRST_TRIES, _MOST_TRIES = 3, 32  # starting nodes in a round; they double each
 _STATES_PER_ENTRY = 500  # an entry takes as long as some 50 states do, and the search gets a tenth of the sweep's time
 _HOPELESS_COST = 1e15  # no order will make this sweep fit, so the search gets a hundredth of its effort
 _LEAST_THREADED_SEARCH = 4000  # beam entries; a smaller search ends before a thread has started
-_MOST_PINNED = 3  # with more terminals, nearly every group has one, and where they are adds few states
 
 # Rivals: the best few of many narrow searches, whose total effort is about constant.
 _RIVAL_TRIES, _RIVALS = 48, 6
 _RIVAL_ENTRIES, _WIDEST_RIVAL_BEAM = 5000, 64
 
 
-class CostModel(NamedTuple):
-    """A frontier of w nodes is taken to hold about `scale * growth ** w` states."""
-
-    growth: float
-    thin_share: float  # what a node with one link on either side counts for
-    scale: float
-
-
-# Fitted to the layers of grids. They only rank orders and pace the search, so rough values do.
-PARTITION_COSTS = CostModel(growth=3.5, thin_share=0.9, scale=0.05)
-
-
-def cut_table_costs(demand: int) -> CostModel:
-    """Tables have more distinct entries at a higher demand, up to the few that one node's links can carry."""
-    return CostModel(growth=3.0 + min(demand, 6), thin_share=0.95, scale=0.5)
-
-
 class _Searcher:
-    def __init__(self, system: System, model: CostModel, control: Control) -> None:
+    def __init__(self, system: System, model: ChainCosts, control: Control) -> None:
         self._system, self._control = system, control
         arcs, self._number = _search_arcs(system)
         terminals = [self._number[node] for node in system.terminals]
@@ -75,24 +57,44 @@ class _Searcher:
         return _edges_by_node_order(self._system.edges, {node: place[index] for node, index in self._number.items()})
 
 
-def edge_order(system: System, model: CostModel, control: Control) -> list[Edge]:
-    """The edges of a connected system, searched with an effort in proportion to the predicted work."""
-    searcher = _Searcher(system, model, control)
-    count = len(searcher.starts)
-    best_cost, best = math.inf, searcher.breadth_first
-    breadth, tries = _FIRST_BREADTH, _FIRST_TRIES
-    while True:
-        for cost, order in searcher.node_orders(tries, breadth):
-            if cost < best_cost:
-                best_cost, best = cost, order
-        breadth, tries = breadth * _BREADTH_GROWTH, min(tries * 2, count, _MOST_TRIES)
-        most = _MOST_EFFORT if best_cost < _HOPELESS_COST else _MOST_EFFORT / 100
-        allowed = min(best_cost * model.scale / _STATES_PER_ENTRY, most)
-        if breadth * tries * count > allowed or breadth * count > _LARGEST_SEARCH:
-            return searcher.edges(best)
+class OrderSearch:
+    """The search for an order of a connected system's edges. Its first, quick round is made at once."""
+
+    def __init__(self, system: System, model: ChainCosts, control: Control) -> None:
+        self._searcher, self._model = _Searcher(system, model, control), model
+        self._cost, self._nodes = math.inf, self._searcher.breadth_first
+        self._breadth, self._tries = _FIRST_BREADTH, _FIRST_TRIES
+        self._search_once()
+
+    @property
+    def predicted_effort(self) -> float:
+        """Of a sweep in the best order so far."""
+        return self._cost * self._model.scale * self._model.state_effort
+
+    def best_order(self) -> list[Edge]:
+        """Search on, with an effort in proportion to the predicted work."""
+        while self._is_worth_a_round():
+            self._search_once()
+        return self.order_so_far()
+
+    def order_so_far(self) -> list[Edge]:
+        return self._searcher.edges(self._nodes)
+
+    def _search_once(self) -> None:
+        for cost, nodes in self._searcher.node_orders(self._tries, self._breadth):
+            if cost < self._cost:
+                self._cost, self._nodes = cost, nodes
+        self._breadth *= _BREADTH_GROWTH
+        self._tries = min(self._tries * 2, len(self._nodes), _MOST_TRIES)
+
+    def _is_worth_a_round(self) -> bool:
+        most = _MOST_EFFORT if self._cost < _HOPELESS_COST else _MOST_EFFORT / 100
+        allowed = min(self._cost * self._model.scale / _STATES_PER_ENTRY, most)
+        entries = self._breadth * len(self._nodes)
+        return entries * self._tries <= allowed and entries <= _LARGEST_SEARCH
 
 
-def rival_orders(system: System, model: CostModel, control: Control) -> Iterator[list[Edge]]:
+def rival_orders(system: System, model: ChainCosts, control: Control) -> Iterator[list[Edge]]:
     """A few other good orders, each forwards and backwards."""
     searcher = _Searcher(system, model._replace(thin_share=1.0), control)
     breadth = max(min(_WIDEST_RIVAL_BEAM, _RIVAL_ENTRIES // len(searcher.starts)), _FIRST_BREADTH)
@@ -112,11 +114,11 @@ def _search_arcs(system: System) -> tuple[list[tuple[int, int]], dict[int, int]]
     return sorted(pairs | {(b, a) for a, b in pairs}), number
 
 
-def _graph(arcs: list[tuple[int, int]], terminals: list[int], model: CostModel) -> Graph:
+def _graph(arcs: list[tuple[int, int]], terminals: list[int], model: ChainCosts) -> Graph:
     tails, heads = np.array(arcs, np.int64).T
     count = int(tails[-1]) + 1
     pinned = np.zeros(count, np.bool_)
-    if len(terminals) <= _MOST_PINNED:  # states remember where such terminals are, long after they have left
+    if len(terminals) <= MOST_PINNED:  # states remember where such terminals are, long after they have left
         pinned[terminals] = True
     codes: Array = np.arange(1, count + 1, dtype=np.uint64)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):

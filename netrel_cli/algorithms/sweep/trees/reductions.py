@@ -20,6 +20,9 @@ _PARTNERS_TRIED = 4  # of the latest parallel links, so that a large bundle that
 
 def factors(system: System, top: int) -> list[Modes | System]:
     """Solved factors, and the cores that need a sweep. No capacity may exceed `top`."""
+    if top == 1 and not any(edge.directed for edge in system.edges):
+        # Any terminal can be the root, and the file's order must not choose it.
+        system = replace(system, terminals=tuple(sorted(system.terminals)))
     system = _contracted(system, top)
     if len(system.terminals) == 1:
         return []

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+import math
+from collections import deque
 from itertools import accumulate
+
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.errors import LimitError
 
 _TRUSTED_FROM_BYTES = 8 << 20  # the growth of smaller layers says too little about later ones
 _FARTHEST_AHEAD = 30  # widths; only keeps the power finite
 _LAYERS_HELD = 3  # a step holds its parents, its children and the arrows between them
+_RECENT_STEPS = 10  # layers that grew over these are taken to grow by the root of that again
+_PATIENCE = 1 / 64  # of the effort, before a forecast of the rest is trusted
+_SHRINKAGE = 2  # layers of one width can be this many times smaller than the present one
 
 
 class Forecast:
@@ -17,6 +25,7 @@ class Forecast:
         self._widths, self._error = widths, error
         self._widest_ahead = list(accumulate(reversed(widths), max))[::-1]
         self._most_states_at_width: dict[int, int] = {}
+        self._recent_work: deque[int] = deque(maxlen=_RECENT_STEPS)
 
     def least_bytes(self, step: int, states: int, layer_bytes: int) -> float:
         """Note the layer after this step, and give the least memory that the widest layer ahead will need."""
@@ -27,3 +36,12 @@ class Forecast:
         growth = max(min(peaks[width] / peaks[width - 1], peaks[width - 1] / peaks[width - 2]), 1.0)
         ahead = min(self._widest_ahead[step] - width, _FARTHEST_AHEAD)
         return _LAYERS_HELD * layer_bytes * growth**ahead / self._error
+
+    def check_effort(self, step: int, work: int, effort: Effort) -> None:
+        """Raise LimitError if this step's `work`, repeated at the later steps that are as wide, cannot be afforded."""
+        self._recent_work.append(work)
+        if effort.spent > _PATIENCE * effort.limit:
+            as_wide = sum(width >= self._widths[step] for width in self._widths[step:])
+            growth = math.sqrt(max(work / self._recent_work[0], 1.0)) if as_wide >= _RECENT_STEPS else 1.0
+            if work * growth * as_wide / _SHRINKAGE > effort.left:
+                raise LimitError(Effort.EXHAUSTED)

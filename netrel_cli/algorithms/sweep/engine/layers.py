@@ -18,8 +18,8 @@ import numpy as np
 
 from netrel_cli.algorithms.key_table import KeyTable, hashes_of
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.forecast import Forecast
-from netrel_cli.algorithms.sweep.trees.plan import Plan, Step
+from netrel_cli.algorithms.sweep.engine.forecast import Forecast
+from netrel_cli.algorithms.sweep.trees.chain_plan import Plan, Step
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
@@ -74,7 +74,9 @@ class _Expanded(NamedTuple):
 class Sweep:
     """The current layer of a sweep. An evaluator calls `advance` for each step in turn."""
 
-    def __init__(self, plan: Plan, kind: StateKind, control: Control, effort: Effort | None = None) -> None:
+    def __init__(
+        self, plan: Plan, kind: StateKind, control: Control, effort: Effort | None = None, task: str = "sweeping"
+    ) -> None:
         self.steps = plan.steps
         self.kind = kind
         self.widths = plan.widths()
@@ -82,7 +84,7 @@ class Sweep:
         self.held_bytes = 0  # what the evaluator keeps, beyond two layers of weights
         self.keeps_all = True  # an evaluator that drops states needs no forecast of their number
         self.control = control
-        self._effort = effort or Effort()
+        self._effort, self._task = effort or Effort(), task
         self._forecast = Forecast(self.widths, kind.forecast_error)
         self._layer = _layer_of(kind.root())
 
@@ -107,7 +109,10 @@ class Sweep:
         step = self.steps[index]
         transition = self.kind.transition(index) if step.arcs else _gate_transition(step, self.words)
         modes = len(step.modes.capacities)
-        self._effort.spend(self.size * modes * transition.words)
+        work = self.size * modes * transition.words
+        if self.keeps_all:
+            self._forecast.check_effort(index, work, self._effort)
+        self._effort.spend(work)
         chunk = max(_LEAST_CHUNK, _CHUNK_WORDS // (modes * transition.words))
         other_bytes = self._bytes_beside_children(transition, modes, chunk)
         layer = self._table_for_children(transition, other_bytes)
@@ -115,7 +120,8 @@ class Sweep:
         arrows[FAILS], arrows[WORKS] = FAILS, WORKS
         for expanded in self._expand(transition, arrows, chunk):
             self._number(expanded, layer, other_bytes)
-            self.control.tick("sweeping", index, len(self.steps))
+            self._effort.check_clock()
+            self.control.tick(self._task, index, len(self.steps))
         self._layer = layer
         self.peak = max(self.peak, layer.count - FIRST_STATE)
         if self.keeps_all:

@@ -1,4 +1,4 @@
-"""The steps of a sweep: one for each component, with the nodes and gates that it opens and closes."""
+"""The steps of a sweep along a chain: one for each component, with the nodes and gates that it opens and closes."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import heapq
 from collections import Counter
 from typing import NamedTuple
 
+from netrel_cli.algorithms.sweep.trees.pieces import Piece, pieces_of
 from netrel_cli.algorithms.system import Edge, Modes, System
 from netrel_cli.errors import LimitError
 
@@ -37,33 +38,15 @@ class Plan(NamedTuple):
         return widths
 
 
-class _Piece(NamedTuple):
-    component: int
-    arcs: tuple[tuple[int, int], ...]
-    gates: tuple[int, ...]
-
-
 def make_plan(system: System, order: list[Edge], top: int) -> Plan:
-    """A node that is either down or carries `top` gates its edges; any other is split in two."""
-    on_or_off = {node for node, part in system.node_components.items() if {*system.modes[part].capacities} <= {0, top}}
-    exits = {node: node + system.node_count for node in system.node_components if node not in on_or_off}
-    pieces = []
-    unopened = set(exits)
-    for edge in order:
-        for node in edge[:2]:
-            if node in unopened:
-                unopened.remove(node)
-                pieces.append(_Piece(system.node_components[node], ((node, exits[node]),), ()))
-        arcs = tuple((exits.get(tail, tail), head) for tail, head in edge.arcs())
-        node_gates = (system.node_components[node] for node in edge[:2] if node in on_or_off)
-        gates = (gate for gate in (*edge.gates, *node_gates) if system.modes[gate].capacities[0] == 0)
-        pieces.append(_Piece(edge.component, arcs, tuple(gates)))
-    targets = frozenset(exits.get(node, node) for node in system.terminals[1:])
-    return Plan(_steps(pieces, system), system.root, targets, int(any(piece.gates for piece in pieces)))
+    """The steps that take the edges in this order. No capacity may exceed `top`."""
+    pieces = pieces_of(system, order, top)
+    gate_words = int(any(piece.gates for piece in pieces.listed))
+    return Plan(_steps(pieces.listed, system), pieces.root, pieces.targets, gate_words)
 
 
-def _steps(pieces: list[_Piece], system: System) -> list[Step]:
-    ends = [tuple(dict.fromkeys(node for arc in piece.arcs for node in arc)) for piece in pieces]
+def _steps(pieces: list[Piece], system: System) -> list[Step]:
+    ends = [piece.ends() for piece in pieces]
     node_uses = Counter(node for nodes in ends for node in nodes)
     gate_uses = Counter(gate for piece in pieces for gate in piece.gates)
     free_bits = [1 << bit for bit in range(_GATE_BITS)]

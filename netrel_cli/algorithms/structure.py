@@ -32,6 +32,13 @@ def reachable(starts: Iterable[int], arcs: Iterable[tuple[int, int]]) -> list[in
     return order
 
 
+def with_fixed_root(system: System, top: int) -> System:
+    """For connectivity over two-way links any terminal can be the root, and the file's order must not choose it."""
+    if top > 1 or any(edge.directed for edge in system.edges):
+        return system
+    return replace(system, terminals=tuple(sorted(system.terminals)))
+
+
 def oriented(edges: Iterable[Edge], terminals: Sequence[int]) -> list[Edge]:
     """Without arcs into the root or out of an only sink. Their opposites may as well run both ways."""
     root, sink = terminals[0], terminals[1] if len(terminals) == 2 else None

@@ -107,9 +107,9 @@ def test_what_does_not_fit_is_refused_or_marked(netrel):
 
 
 def test_sampling_takes_over_when_no_table_fits(netrel):
-    run = netrel("reliability g.txt --directed --source 1 --sink 484 --link-q 1e-4", g_txt=edge_list(grid_edges(22)))
+    run = netrel("reliability g.txt --source 1 --sink 484 --link-q 1e-8 --demand 2", g_txt=edge_list(grid_edges(22)))
     assert (run.rows[0]["status"], run.rows[0]["method"]) == ("estimate", "mc")
-    assert run.column("unreliability") == pytest.approx([2e-8], rel=0.05)
+    assert run.column("unreliability") == pytest.approx([4e-8], rel=0.05)
 
 
 def test_levels_too_many_to_find_are_sampled_or_refused(netrel):

@@ -50,7 +50,7 @@ def likely_pairs(outer: Side, inner: Side, threshold: float) -> Pairing:
     outer_order, inner_order = _order(outer), _order(inner)
     outer, inner = _sorted(outer, outer_order), _sorted(inner, inner_order)
     runs = Runs(*np.empty((2, len(outer_order)), np.int64))
-    least = int(_grades(np.array([threshold]))[0]) + _GRADE_OF_ONE if threshold else 0
+    least = int(_grades(np.array([threshold], float))[0]) + _GRADE_OF_ONE if threshold else 0
     grades = _grades(outer.chances), _grades(inner.chances)
     dropped, complete = _find_runs(outer, inner, *grades, least, np.empty(len(inner_order) + 1), runs)
     return Pairing(outer_order, inner_order, runs, dropped, complete)

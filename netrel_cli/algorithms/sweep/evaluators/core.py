@@ -137,10 +137,10 @@ class Core:
             except OutOfTime:
                 raise
             except LimitError:
-                if route.pace.rounds:
+                if route.pace.rounds and self._layouts.chain_is_out_of_the_race():
                     raise
                 self._given_up.add(route)
-        raise LimitError("the network is too wide to sweep")
+        raise LimitError("no closer sweep fits")
 
     def _routes(self) -> list[Route]:
         return [route for route in (self._tree, self._chain) if route and route not in self._given_up]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from netrel_cli.algorithms.structure import pruned
+from netrel_cli.algorithms.structure import pruned, with_fixed_root
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
 from netrel_cli.algorithms.sweep.prepare import Layouts
@@ -26,7 +26,7 @@ def effects(system: System, demand: int, control: Control) -> Effects:
     parallel links would hide them.
     """
     scaled, band, _ = coarsened(system, Band(demand, demand))
-    core = pruned(scaled)
+    core = pruned(with_fixed_root(scaled, band.high))
     if core is None:
         return Effects(1.0, {})
     layouts = Layouts(core, band, control)

@@ -27,7 +27,7 @@ from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import (
     pack,
     unpack,
 )
-from netrel_cli.algorithms.sweep.trees.tree_plan import ROOT_SLOT, TreePlan, outside_capacities, slots_of
+from netrel_cli.algorithms.sweep.trees.tree_plan import ROOT_SLOT, SINK_SLOT, TreePlan, outside_capacities, slots_of
 from netrel_cli.algorithms.system import Band
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
@@ -62,7 +62,7 @@ class CutTableMerges:
 
     def __init__(self, plan: TreePlan, band: Band, control: Control) -> None:
         self._plan, self._band = plan, band
-        self._claims = len(plan.pieces.targets) > 1
+        self._claims = not plan.fixed >> SINK_SLOT & 1
         self._dtype = tables.entry_type(band)
         self._packing = Packing(band.high.bit_length(), first_word=1)
         meeting = max((plan.rims[left] | plan.rims[right]).bit_count() for left, right in plan.children)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from netrel_cli.algorithms.structure import Block, oriented, pruned, relevant_blocks
+from netrel_cli.algorithms.structure import Block, oriented, pruned, relevant_blocks, with_fixed_root
 from netrel_cli.algorithms.system import Edge, Modes, System
 from netrel_cli.disjoint_sets import DisjointSets
 
@@ -20,10 +20,7 @@ _PARTNERS_TRIED = 4  # of the latest parallel links, so that a large bundle that
 
 def factors(system: System, top: int) -> list[Modes | System]:
     """Solved factors, and the cores that need a sweep. No capacity may exceed `top`."""
-    if top == 1 and not any(edge.directed for edge in system.edges):
-        # Any terminal can be the root, and the file's order must not choose it.
-        system = replace(system, terminals=tuple(sorted(system.terminals)))
-    system = _contracted(system, top)
+    system = _contracted(with_fixed_root(system, top), top)
     if len(system.terminals) == 1:
         return []
     blocks = relevant_blocks(system)

@@ -4,6 +4,7 @@ import sys
 
 from benchmarks import groups
 from benchmarks.harness import machine
+from benchmarks.infrastructure import infrastructure
 from benchmarks.methods import methods
 from benchmarks.public import public
 
@@ -17,6 +18,7 @@ TABLES = (
     groups.sampling,
     groups.overheads,
     public,
+    infrastructure,
 )
 
 if __name__ == "__main__":

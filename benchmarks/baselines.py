@@ -166,6 +166,28 @@ def crude_connectivity(network, source, sink, q, samples):
     return lambda: sum(fails() for _ in range(samples)) / samples
 
 
+def crude_terminals(network, samples):
+    """How often the first terminal fails to reach the others, in a loaded network whose links are up or down."""
+    chance = random.Random(0)
+    first, *others = network.nodes if network.question.terminals == "all" else network.question.terminals
+    graph = networkx.MultiDiGraph() if network.links[0].directed else networkx.MultiGraph()
+    usable = [link for link in network.links if network.nodes[link.tail].through or link.tail == first]
+    edges = {(link.tail, link.head, link.id): link.settings.availability.down for link in usable}
+    graph.add_edges_from((*edge, {}) for edge in edges)
+
+    def fails():
+        down = [edge for edge, q in edges.items() if chance.random() < q]
+        graph.remove_edges_from(down)
+        if len(others) == 1:
+            connected = networkx.has_path(graph, first, others[0])
+        else:
+            connected = networkx.descendants(graph, first).issuperset(others)
+        graph.add_edges_from((*edge, {}) for edge in down)
+        return not connected
+
+    return lambda: sum(fails() for _ in range(samples)) / samples
+
+
 def crude_flow(network, source, sink, demand, samples):
     """For one-way links that are up or down."""
     loaded, chance = netrel_cli.load(network), random.Random(0)

@@ -21,6 +21,14 @@ class Timing(NamedTuple):
     answer: Any
 
 
+def data_folder():
+    """The folder of published networks, or None."""
+    if "NETREL_DATA" in os.environ:
+        return Path(os.environ["NETREL_DATA"])
+    print("\nPublished networks were skipped: NETREL_DATA is not set (see benchmarks/public.py and infrastructure.py).")
+    return None
+
+
 def _peak_megabytes():
     status = Path("/proc/self/status")
     if status.exists():  # unlike getrusage, this leaves out what the parent held before exec

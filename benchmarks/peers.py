@@ -6,6 +6,8 @@ from operator import add
 
 from benchmarks.workloads import THREE_STATES, diagonal_order, grid_edges
 
+MOST_GIGABYTES = 12
+
 
 def relibmss_flow(size, demand):
     """The conjunction over minimal cuts of "capacity >= demand". It is given the cuts for free.
@@ -48,6 +50,29 @@ def graphillion_reliability(edges, terminals, p, traversal="as-is"):
     def job():
         GraphSet.set_universe(edges, traversal=traversal)
         return GraphSet.reliability(p if isinstance(p, dict) else dict.fromkeys(edges, p), terminals)
+
+    return job
+
+
+def graphillion_on_network(network):
+    """It takes no parallel links and not every name, so it gets merged links and numbers. None if memory runs out."""
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_GIGABYTES << 30,) * 2)
+    number = {name: index for index, name in enumerate(network.nodes)}
+    down = {}
+    for link in (link for link in network.links if link.tail != link.head):
+        ends = tuple(sorted((number[link.tail], number[link.head])))
+        down[ends] = down.get(ends, 1.0) * link.settings.availability.down
+    terminals = network.nodes if network.question.terminals == "all" else network.question.terminals
+    odds = {ends: 1 - chance for ends, chance in down.items()}
+    unlimited = graphillion_reliability(list(odds), [number[name] for name in terminals], odds, "greedy")
+
+    def job():
+        try:
+            return unlimited()
+        except (MemoryError, RuntimeError):
+            return None
 
     return job
 

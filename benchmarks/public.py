@@ -4,23 +4,18 @@ zoo/*.gml (Internet Topology Zoo), sndlib/germany50.txt (SNDlib), tntp/Anaheim_n
 """
 
 import math
-import os
 import warnings
-from collections import Counter
-from pathlib import Path
 
 import netrel_cli
 from benchmarks import baselines, peers
-from benchmarks.harness import agree, alone, compute, faster, heading
+from benchmarks.harness import agree, alone, compute, data_folder, faster, heading
 from benchmarks.workloads import THREE_STATES, ours
 
 
 def public():
-    if "NETREL_DATA" not in os.environ:
-        print("\nPublished networks were skipped: NETREL_DATA is not set (see benchmarks/public.py).")
+    if not (data := data_folder()):
         return
     warnings.simplefilter("ignore", netrel_cli.NetrelWarning)
-    data = Path(os.environ["NETREL_DATA"])
     heading("Published networks")
     germany = netrel_cli.load(
         data / "sndlib/germany50.txt", source="Hamburg", sink="Muenchen", link_states=THREE_STATES
@@ -54,16 +49,9 @@ def _zoo(files):
         timings[file.stem] = compute(ours, "reliability", network, "reliability", {"exact": True})
         if timings[file.stem].answer == [0]:
             continue
-        # Graphillion takes no parallel links and not every name, so it gets merged links and numbers.
-        number = {name: index for index, name in enumerate(network.nodes)}
-        ends = (sorted((number[link.tail], number[link.head])) for link in network.links)
-        bundles = Counter((a, b) for a, b in ends if a != b)
-        odds = {edge: 1 - 0.01**count for edge, count in bundles.items()}
-        peer = compute(
-            peers.graphillion_reliability, list(odds), list(number.values()), odds, "greedy", once=True, timeout=60
-        )
+        peer = compute(peers.graphillion_on_network, network, once=True, timeout=60)
         connected += 1
-        if peer:
+        if peer and peer.answer is not None:
             agree(timings[file.stem].answer, peer.answer)
             finished += 1
     slowest = max(timings, key=timings.get)

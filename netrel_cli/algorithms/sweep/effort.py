@@ -13,10 +13,15 @@ from netrel_cli.errors import LimitError
 MERGE_EFFORT = 8000  # what Python spends on one merge of a tree, however small
 
 
+class OutOfEffort(LimitError):
+    """The counted work passed its limit."""
+
+    def __init__(self, message: str = "the exact sweep would take too long") -> None:
+        super().__init__(message)
+
+
 class Effort:
     """Work spent against a limit. One unit is about one machine word of a new state, and takes some 10 ns."""
-
-    EXHAUSTED = "the exact sweep would take too long"
 
     def __init__(self, limit: float = math.inf, deadline: float | None = None) -> None:
         """A `deadline` is for users who gave --time-limit: it ends this work's share of their time."""
@@ -31,17 +36,17 @@ class Effort:
         """Count work that is about to be done, or raise LimitError if it would pass the limit."""
         self.check_clock()
         if units > self.left:
-            raise LimitError(self.EXHAUSTED)
+            raise OutOfEffort
         self.spent += units
 
     @contextmanager
-    def at_price(self, price: float) -> Iterator[Effort]:
-        """What is left, for work whose every unit counts as `price` of these."""
-        dearer = Effort(self.left / price, self._deadline)
+    def at_most(self, limit: float = math.inf, price: float = 1.0) -> Iterator[Effort]:
+        """A part of what is left, for work whose every unit counts as `price` of these."""
+        part = Effort(min(limit, self.left / price), self._deadline)
         try:
-            yield dearer
+            yield part
         finally:
-            self.spent += int(price * dearer.spent)
+            self.spent += int(price * part.spent)
 
     def check_clock(self) -> None:
         if self._deadline is not None and time.monotonic() > self._deadline:

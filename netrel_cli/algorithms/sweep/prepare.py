@@ -88,7 +88,8 @@ class TreeLayout:
     def __init__(self, system: System, band: Band, tree: Tree, control: Control) -> None:
         self._system, self._band, self._tree, self._control = system, band, tree, control
         self.predicted_pair_effort = tree.effort
-        self.predicted_effort = tree.effort + MERGE_EFFORT * len(tree.children)
+        self.overhead = MERGE_EFFORT * len(tree.children)
+        self.predicted_effort = tree.effort + self.overhead
 
     @property
     def width(self) -> int:
@@ -134,12 +135,17 @@ class Layouts:
         """Going by the first order found for the chain."""
         return not self.chain_is_quick and self._tree_gain() > _CHAIN_ADVANTAGE
 
-    def chain_is_out_of_the_race(self) -> bool:
+    def chain_is_a_rival(self) -> bool:
+        """For a sweep that drops states. Over one-way links it never is, since its cut tables are far dearer."""
+        one_way = self._band.high == 1 and not _is_connectivity(self._system, self._band)
+        return not one_way and not self._chain_is_out_of_the_race()
+
+    def _chain_is_out_of_the_race(self) -> bool:
         return not self.chain_is_quick and self._tree_gain() > _OUT_OF_THE_RACE
 
     def tree_is_better(self) -> bool:
         """For a sweep in full. It completes the search for the chain's order, unless that cannot change the answer."""
-        if self.chain_is_out_of_the_race():
+        if self._chain_is_out_of_the_race():
             return True
         self.chain.search.best_order()
         return self.tree_seems_better()

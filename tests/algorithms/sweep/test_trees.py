@@ -110,7 +110,7 @@ def test_bounds_enclose_the_truth_at_any_threshold(network, seed):
         truth = naive.unreliability(table, case.demand)
         tree = TreeRoute(random_layout(case, seed), case.band.high, control)
         chain = ChainRoute(prepare.ChainLayout(case.core, case.band, control), case.band.high, control)
-        found = [tree.above(threshold, Effort()) for threshold in (2, 0.3, 0.02, 1e-3, 1e-6, 1e-12)]
+        found = [tree.above(threshold, Effort()) for threshold in (5, 0.3, 0.02, 1e-3, 1e-6, 1e-12)]
         for outcomes in (*found, chain.within(1, Effort())):
             failing, working = split(outcomes, case.band)
             assert failing <= truth * (1 + 1e-12)

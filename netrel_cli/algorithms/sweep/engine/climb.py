@@ -22,6 +22,7 @@ from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
 _NEVER_DROPPED = 2000  # effort. Sorting a smaller merge takes longer than all its pairs, and whole tables can be reused
+_USUAL_PAIR_EFFORT = 5.0
 _LEAST_THREADED = 30_000  # effort. A smaller merge ends before a thread has woken
 
 
@@ -65,6 +66,11 @@ class Climb:
         self._tables: dict[int, Table] = {}  # of the sweep under way, and waiting for their merges
         self._held_bytes = 0
 
+    @property
+    def has_all_traces(self) -> bool:
+        """False after a sweep that was stopped."""
+        return len(self.traces) == len(self.plan.children)
+
     def run(self, threshold: float, effort: Effort, task: str = "sweeping") -> Summit:
         """Sweep the tree, and drop the pairs of states that are less likely than the threshold."""
         self.traces = {table: trace for table, trace in self.traces.items() if table in self._finished}
@@ -100,7 +106,10 @@ class Climb:
 
     def _pairing(self, sides: Sides, threshold: float) -> Pairing:
         outer, inner = self._tables[sides.outer], self._tables[sides.inner]
-        if len(outer.weights) * len(inner.weights) * self.kind.pair_effort(sides) <= _NEVER_DROPPED:
+        pair_effort = self.kind.pair_effort(sides)
+        # A dearer pair must be likelier, so that a unit of effort saves as much weight in every merge.
+        threshold *= pair_effort / _USUAL_PAIR_EFFORT
+        if len(outer.weights) * len(inner.weights) * pair_effort <= _NEVER_DROPPED:
             threshold = 0.0
         outer_gates, inner_gates = self.plan.gates[sides.outer], self.plan.gates[sides.inner]
         shared = outer_gates & inner_gates

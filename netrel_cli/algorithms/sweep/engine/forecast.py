@@ -6,8 +6,7 @@ import math
 from collections import deque
 from itertools import accumulate
 
-from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.errors import LimitError
+from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 
 _TRUSTED_FROM_BYTES = 8 << 20  # the growth of smaller layers says too little about later ones
 _FARTHEST_AHEAD = 30  # widths; only keeps the power finite
@@ -44,4 +43,4 @@ class Forecast:
             as_wide = sum(width >= self._widths[step] for width in self._widths[step:])
             growth = math.sqrt(max(work / self._recent_work[0], 1.0)) if as_wide >= _RECENT_STEPS else 1.0
             if work * growth * as_wide / _SHRINKAGE > effort.left:
-                raise LimitError(Effort.EXHAUSTED)
+                raise OutOfEffort

@@ -46,6 +46,7 @@ class Transition(NamedTuple):
     expand: Callable[[Array, int, Batch], int]  # (parents, the first one's row, batch) -> children listed
     keeps_parents: bool = False  # some mode leads each state to itself, so the layer only grows
     scratch_bytes: int = 0
+    word_effort: float = 1.0  # what a word of a child costs, where that is not one unit
 
 
 class StateKind(Protocol):
@@ -112,7 +113,8 @@ class Sweep:
         work = self.size * modes * transition.words
         if self.keeps_all:
             self._forecast.check_effort(index, work, self._effort)
-        self._effort.spend(work)
+        # An exact answer is worth a longer wait, so only sweeps that drop states pay the full price of dear words.
+        self._effort.spend(work if self.keeps_all else int(work * transition.word_effort))
         chunk = max(_LEAST_CHUNK, _CHUNK_WORDS // (modes * transition.words))
         other_bytes = self._bytes_beside_children(transition, modes, chunk)
         layer = self._table_for_children(transition, other_bytes)

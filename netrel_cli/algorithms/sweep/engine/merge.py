@@ -21,6 +21,7 @@ from netrel_cli.jit import Array, inline_kernel, kernel
 _BLOCK_WORDS = 1 << 17  # of merged keys: more spares calls from Python, and fewer stay in the cache
 _BLOCK_EFFORT = 5_000_000  # Ctrl-C waits for this much
 _LEAST_BLOCK = 64  # pairs
+_CACHED_PAIRS, _UNCACHED_EFFORT = 4_000_000, 4  # past so many, a pair also waits for the table in main memory
 _BLOCKS_HELD = 6  # waiting for their turn at once. It is fixed, so that --jobs never changes what fits
 
 Block = tuple[Array, Array, Runs]  # outer states, inner states, and the runs that pair them
@@ -57,10 +58,12 @@ class Merge:
         self._kind, self._gates = kind, gates
         self._outer, self._inner = tables
         self._words = kind.words(sides, self._outer.keys, self._inner.keys)
-        pair_effort = kind.pair_effort(sides)
         self._pairs = pairing.pairs
-        self.effort = int(self._pairs * pair_effort)
-        self._block_pairs = max(min(_BLOCK_WORDS // self._words, int(_BLOCK_EFFORT / pair_effort)), _LEAST_BLOCK)
+        runs = np.count_nonzero(pairing.runs.stops > pairing.runs.starts)
+        effort = self._pairs * kind.pair_effort(sides) + runs * kind.run_effort(sides)
+        self.effort = int(effort + _UNCACHED_EFFORT * max(self._pairs - _CACHED_PAIRS, 0))
+        affordable = int(self._pairs * _BLOCK_EFFORT / max(effort, 1))
+        self._block_pairs = max(min(_BLOCK_WORDS // self._words, affordable), _LEAST_BLOCK)
         self._states: KeyTable | None = None
         self._sums = np.empty((0, 2))
 

@@ -55,6 +55,9 @@ class MergeKind(Protocol):
     def pair_effort(self, sides: Sides) -> float:
         """The units of effort that one pair of states takes."""
 
+    def run_effort(self, sides: Sides) -> float:
+        """What a run of pairs takes on top of them, however short it is."""
+
     def words(self, sides: Sides, outer: Array, inner: Array) -> int:
         """The length of the merged keys, given those of the two tables."""
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
-from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, ROUNDING
 from netrel_cli.algorithms.sweep.evaluators.routes import ChainRoute, Outcomes, Route, TreeRoute
 from netrel_cli.algorithms.sweep.prepare import Layouts
@@ -77,7 +77,7 @@ class Core:
         if self.outcomes.dropped <= wanted():
             return
         if tree and self._tree_goes_on(tree, wanted(), plausible):
-            with effort.at_price(_TREE_PRICE) as for_tree:
+            with effort.at_most(price=_TREE_PRICE) as for_tree:
                 self._finish_tree(tree, wanted, for_tree)
         else:
             self._finish_chain(wanted, effort)
@@ -88,7 +88,7 @@ class Core:
         by_chain = self._layouts.chain.predicted_effort
         by_tree = math.inf if tree in self._given_up else tree.predicted_effort
         if min(by_chain, by_tree) > plausible:
-            raise LimitError(Effort.EXHAUSTED)
+            raise OutOfEffort
         by_dropping = tree.pace.projected_effort(wanted) if tree.pace.rounds else math.inf
         return by_tree < math.inf and (tree_is_better or by_dropping < by_chain or by_chain > plausible)
 
@@ -110,9 +110,11 @@ class Core:
     def _finish_tree(self, tree: TreeRoute, wanted: Wanted, effort: Effort) -> None:
         while self.outcomes.dropped > wanted():
             if tree.pace.spent >= _PATIENCE:
-                needed = min(tree.pace.projected_effort(wanted()) / _PROJECTION_ERROR, tree.predicted_effort)
+                needed = tree.pace.projected_effort(wanted()) / _PROJECTION_ERROR
+                if tree.predicted_effort > tree.pace.spent:  # or else the prediction has proved wrong
+                    needed = min(needed, tree.predicted_effort)
                 if needed > min(_HOPELESS, effort.left):
-                    raise LimitError(Effort.EXHAUSTED)
+                    raise OutOfEffort
             self._take(tree.closer(wanted(), effort, "sweeping"))
 
     def _finish_chain(self, wanted: Wanted, effort: Effort) -> None:
@@ -137,7 +139,7 @@ class Core:
             except OutOfTime:
                 raise
             except LimitError:
-                if route.pace.rounds and self._layouts.chain_is_out_of_the_race():
+                if route.pace.rounds and not self._layouts.chain_is_a_rival():
                     raise
                 self._given_up.add(route)
         raise LimitError("no closer sweep fits")
@@ -150,7 +152,7 @@ class Core:
         for route in routes:
             if route.pace.spent < _TRIAL or route.pace.projected_effort(wanted) <= CHEAP_FINISH:
                 return route
-            if self._layouts.chain_is_out_of_the_race():
+            if not self._layouts.chain_is_a_rival():
                 return route
         return min(routes, key=lambda route: route.pace.projected_effort(self.outcomes.dropped))
 

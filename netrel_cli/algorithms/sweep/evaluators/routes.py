@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, StateKind, Sweep
 from netrel_cli.algorithms.sweep.evaluators.pacing import Pace
 from netrel_cli.algorithms.sweep.prepare import ChainLayout, TreeLayout
 from netrel_cli.algorithms.system import Modes
 from netrel_cli.control import Control
-from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array, kernel
 
 if TYPE_CHECKING:
@@ -37,8 +37,8 @@ class Outcomes(NamedTuple):
 
 
 class Route(ABC):
-    def __init__(self, top: int, control: Control) -> None:
-        self.pace = Pace()
+    def __init__(self, pace: Pace, top: int, control: Control) -> None:
+        self.pace = pace
         self._top, self._control = top, control
 
     @abstractmethod
@@ -58,7 +58,7 @@ class ChainRoute(Route):
     """A layer that outgrows its room loses its lightest states."""
 
     def __init__(self, layout: ChainLayout, top: int, control: Control) -> None:
-        super().__init__(top, control)
+        super().__init__(Pace(), top, control)
         self._layout = layout
         self._kind: StateKind | None = None
         self.layer_bytes = 0.0  # of the last sweep that dropped states
@@ -71,7 +71,7 @@ class ChainRoute(Route):
         if self.layer_bytes >= largest:
             self._control.reserve(math.inf, f"the exact sweep (frontier width {self._layout.width})")
         if self.pace.rounds and _LAYER_GROWTH * self.pace.rounds[-1].effort > effort.left:
-            raise LimitError(Effort.EXHAUSTED)
+            raise OutOfEffort
         layer_bytes = min(max(_LAYER_GROWTH * self.layer_bytes, _FIRST_LAYER_BYTES), largest)
         before = effort.spent
         outcomes = self.within(layer_bytes, effort, task)
@@ -96,7 +96,7 @@ class TreeRoute(Route):
     """A merge drops the pairs of states that are less likely than a threshold."""
 
     def __init__(self, layout: TreeLayout, top: int, control: Control) -> None:
-        super().__init__(top, control)
+        super().__init__(Pace(layout.overhead), top, control)
         self._layout = layout
         self._climb: Climb | None = None
         self.predicted_effort, self.predicted_pair_effort = layout.predicted_effort, layout.predicted_pair_effort
@@ -105,7 +105,7 @@ class TreeRoute(Route):
         return self.above(0.0, effort)
 
     def closer(self, wanted: float, effort: Effort, task: str) -> Outcomes:
-        return self.above(self.pace.next_threshold(wanted, effort.left), effort, task)
+        return self.pace.sweep(partial(self.above, task=task), wanted, effort)
 
     def rest(self) -> None:
         self._climb = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
-from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
 from netrel_cli.algorithms.sweep.prepare import Layouts
 from netrel_cli.algorithms.system import Band, System, coarsened
@@ -54,4 +54,4 @@ def _in_full(layouts: Layouts, band: Band, control: Control) -> Effects:
         from netrel_cli.algorithms.sweep.evaluators.chain_effects import chain_effects
 
         return chain_effects(layouts.chain, control)
-    raise LimitError(Effort.EXHAUSTED)
+    raise OutOfEffort

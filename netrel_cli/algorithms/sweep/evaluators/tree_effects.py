@@ -34,6 +34,7 @@ class TreeEffects:
         priorities = [tuple(max(p, floor) for p in modes.probabilities) for modes in plan.pieces.modes]
         self._least_priority = min(min(priorities[piece.component]) for piece in plan.pieces.listed)
         self._climb = Climb(plan, layout.kind(), control, priorities, keep_arrows=True)
+        self._pace = Pace(layout.overhead)
 
     def above(self, threshold: float, effort: Effort) -> Effects:
         """With the pairs of states that are less likely than the threshold dropped."""
@@ -41,27 +42,23 @@ class TreeEffects:
 
     def closely(self, effort: Effort) -> Effects:
         """Drop ever less, until the error is below rounding and more digits for the small effects would be dear."""
-        pace = Pace()
-        summit = self._sweep(pace.next_threshold(0.0, effort.left), pace, effort)
-        while summit.dropped:
+        summit = self._pace.sweep(self._sweep, 0.0, effort)
+        while True:
             rarer = min(self._outcomes(summit, summit.table.weights)) * self._least_priority
+            if summit.dropped <= _NOISE * rarer:
+                return self._effects(summit)
             is_close = summit.dropped <= ROUNDING * rarer
             try:
-                left = min(CHEAP_FINISH - pace.spent, effort.left) if is_close else effort.left
-                threshold = pace.next_threshold((_NOISE if is_close else ROUNDING) * rarer, left)
+                with effort.at_most(CHEAP_FINISH - self._pace.spent if is_close else math.inf) as allowed:
+                    summit = self._pace.sweep(self._sweep, (_NOISE if is_close else ROUNDING) * rarer, allowed)
             except LimitError:
-                break
-            try:
-                summit = self._sweep(threshold, pace, effort)
-            except LimitError:  # the arrows of the last whole sweep are gone
-                return self.above(pace.rounds[-1].threshold, Effort())
-            if summit.dropped <= _NOISE * rarer:
-                break
-        return self._effects(summit)
+                if self._climb.has_all_traces:
+                    return self._effects(summit)
+                return self.above(self._pace.rounds[-1].threshold, Effort())
 
-    def _sweep(self, threshold: float, pace: Pace, effort: Effort) -> Summit:
+    def _sweep(self, threshold: float, effort: Effort) -> Summit:
         summit = self._climb.run(threshold, effort)
-        pace.record(threshold, summit.dropped, summit.pair_effort)
+        self._pace.record(threshold, summit.dropped, summit.pair_effort)
         return summit
 
     def _fails(self, summit: Summit) -> Array:

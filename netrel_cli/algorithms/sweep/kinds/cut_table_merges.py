@@ -38,6 +38,8 @@ _BYTES_PER_ENTRY = 48  # of each table's outlook, and of the best and worst tabl
 
 # Units of effort for a pair, as measured: a fixed part, one for each word of its key, and one for each byte added.
 _PAIR_EFFORT, _WORD_EFFORT, _SUM_EFFORT = 3.0, 1.0, 0.02
+# Each sum starts a loop over the lanes, and each entry several more. On short runs that is most of the work.
+_LOOP_EFFORT, _LOOPS_AN_ENTRY = 0.2, 5
 
 
 class _Shape(NamedTuple):
@@ -140,9 +142,16 @@ class CutTableMerges:
         return [word - (word >> 63 << 64) for word in words]  # as signed words
 
     def pair_effort(self, sides: Sides) -> float:
-        sums = 1 << ((self._plan.rims[sides.outer] | self._plan.rims[sides.inner]).bit_count() + 2 * self._claims)
         words = self._packing.words(self._entries(sides.merged))
-        return _PAIR_EFFORT + _WORD_EFFORT * words + _SUM_EFFORT * sums * int(np.dtype(self._dtype).itemsize)
+        return (
+            _PAIR_EFFORT + _WORD_EFFORT * words + _SUM_EFFORT * self._sums(sides) * int(np.dtype(self._dtype).itemsize)
+        )
+
+    def run_effort(self, sides: Sides) -> float:
+        return _LOOP_EFFORT * (self._sums(sides) + _LOOPS_AN_ENTRY * self._entries(sides.merged))
+
+    def _sums(self, sides: Sides) -> int:
+        return 1 << ((self._plan.rims[sides.outer] | self._plan.rims[sides.inner]).bit_count() + 2 * self._claims)
 
     def words(self, sides: Sides, outer: Array, inner: Array) -> int:
         return self._packing.words(self._entries(sides.merged))

@@ -29,6 +29,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
 
+_ENTRY_EFFORT = 0.12  # as measured. Narrow entries are many to a word
 _CLAIM = -1
 _NEAR, _FAR = -2, -3  # stand for bit positions of nodes whose side is fixed
 
@@ -105,7 +106,8 @@ class CutTables:
             )
 
         scratch_bytes = 2 * (old_entries + entries) * lanes * np.dtype(dtype).itemsize
-        return Transition(self._packing.words(entries), expand, scratch_bytes=scratch_bytes)
+        words = self._packing.words(entries)
+        return Transition(words, expand, False, scratch_bytes, max(_ENTRY_EFFORT * entries / words, 1.0))
 
 
 def _shapes(plan: Plan) -> tuple[dict[int, _Shape], dict[int, list[int]]]:

@@ -59,6 +59,9 @@ class PartitionMerges:
     def pair_effort(self, sides: Sides) -> float:
         return _PAIR_EFFORT + _NODE_EFFORT * (self._plan.rims[sides.outer] | self._plan.rims[sides.inner]).bit_count()
 
+    def run_effort(self, sides: Sides) -> float:
+        return _PAIR_EFFORT
+
     def words(self, sides: Sides, outer: Array, inner: Array) -> int:
         return 1 + -(-self._plan.rims[sides.merged].bit_count() // 8)
 

@@ -75,6 +75,9 @@ class Reach:
     def pair_effort(self, sides: Sides) -> float:
         return _PAIR_EFFORT + _NODE_EFFORT * (self._rows[sides.outer] | self._rows[sides.inner]).bit_count()
 
+    def run_effort(self, sides: Sides) -> float:
+        return _PAIR_EFFORT
+
     def words(self, sides: Sides, outer: Array, inner: Array) -> int:
         old_needs = outer.shape[1] - self._row_words(sides.outer) + inner.shape[1] - self._row_words(sides.inner)
         leaving_targets = self._plan.targets[sides.merged] & ~self._plan.rims[sides.merged]

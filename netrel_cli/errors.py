@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import repeat
 from typing import NamedTuple
 
 
@@ -18,6 +20,9 @@ class Place(NamedTuple):
 
     def at(self, line: int | None) -> Place:
         return Place(self.file, line)
+
+    def at_each(self, lines: Iterable[int | None]) -> list[Place]:
+        return list(map(Place._make, zip(repeat(self.file), lines)))
 
 
 class NetrelError(Exception):
@@ -41,6 +46,19 @@ class LimitError(NetrelError):
 
 class NetrelWarning(UserWarning):
     """Something is probably a mistake, or an answer is less than what was asked for."""
+
+
+class BadValue(ValueError):
+    """What is wrong with a value, without saying where it stands."""
+
+
+@contextmanager
+def located(place: Place | None, subject: str = "") -> Iterator[None]:
+    """Turn BadValue into an InputError that names the place and the subject."""
+    try:
+        yield
+    except BadValue as error:
+        raise InputError(f"{subject}: {error}" if subject else str(error), place) from None
 
 
 def shown(text: object) -> str:

@@ -46,10 +46,17 @@ def stated_levels(problem: Problem) -> list[Level] | None:
         return [Level(None, 1)]
     demand = question.demand
     if question.sink_demands:
-        demand = (sum(amount for _, amount in question.sink_demands),)
-    elif demand is None and not any(link.settings.states_capacity for link in problem.network.links):
+        return [Level(sum(amount for _, amount in question.sink_demands), problem.total_demand)]
+    if demand is None and not any(each.settings.states_capacity for each in problem.network.carriers()):
         demand = (ONE,)
     return None if demand is None or demand == "all" else [Level(each, problem.level(each)) for each in demand]
+
+
+def levels_in(problem: Problem, levels: list[Level]) -> list[Level]:
+    """The same demands, with their values in another rounding of the problem."""
+    if problem.total_demand:
+        return [level._replace(value=problem.total_demand) for level in levels]
+    return [level._replace(value=problem.level(level.demand)) if level.demand else level for level in levels]
 
 
 def demands_of(problem: Problem, control: Control, may_sample: bool = False) -> Demands:

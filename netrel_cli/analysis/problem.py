@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from netrel_cli.algorithms.system import UNLIMITED, Edge, Modes, System
+from netrel_cli.analysis.scale import Rounding, Scale
 from netrel_cli.control import without_garbage_collection
-from netrel_cli.errors import InputError, LimitError, shown
-from netrel_cli.model.network import Component, Network, Question
+from netrel_cli.errors import BadValue, InputError, shown
+from netrel_cli.model.network import Component, Network
 from netrel_cli.model.quantities import ONE, Capacity, Distribution
+
+_EVEN_ODDS = (0.5, 0.5)
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Problem:
     system: System
     node_names: list[str]  # the system may have two more: one before all sources, and one after all sinks
     unit: Fraction
+    total_demand: int = 0  # the value that serves every sink, if each has a demand of its own
+    is_rounded: bool = False
 
     @property
     def is_connectivity(self) -> bool:
@@ -40,16 +45,26 @@ class Problem:
     def capacity(self, value: int) -> Capacity:
         return math.inf if value >= UNLIMITED else value * self.unit
 
+    def is_added(self, edge: Edge) -> bool:
+        """Whether the edge leads from the node before all sources, or to the one after all sinks."""
+        return max(edge.tail, edge.head) >= len(self.node_names)
+
 
 def distribution_of(component: Component, need_probabilities: bool) -> Distribution:
     """Without `need_probabilities`, every mode is given the same one: only the structure counts."""
-    distribution = component.settings.distribution(ONE if component.kind in ("link", "component") else math.inf)
+    unstated = ONE if component.kind in ("link", "component") else math.inf
     if not need_probabilities:
-        return distribution._replace(probabilities=(1 / len(distribution.states),) * len(distribution.states))
+        states = component.settings.distribution(unstated, _EVEN_ODDS).states
+        return Distribution(states, (1 / len(states),) * len(states))
+    is_link = component.kind == "link"
     if not component.settings.has_distribution:
-        advice = "give it p, q, states or mttf and mttr" + (", or pass --link-p" if component.kind == "link" else "")
+        advice = "give it p, q, states, or mttf or failure_rate with mttr" + (", or pass --link-p" if is_link else "")
         raise InputError(f"{component.kind} {shown(component.id)} has no probability; {advice}", component.place)
-    return distribution
+    try:
+        return component.settings.distribution(unstated)
+    except BadValue as error:
+        advice = "; --link-mttr gives every link one" if is_link and not component.settings.life.mttr else ""
+        raise InputError(f"{component.kind} {shown(component.id)}: {error}{advice}", component.place) from None
 
 
 def require_links(network: Network) -> None:
@@ -57,127 +72,165 @@ def require_links(network: Network) -> None:
         raise InputError("this is a components file, and the command needs a network with links", network.place)
 
 
+def has_question(network: Network) -> bool:
+    question = network.question
+    return bool(question.terminals or (network.origins and (question.sinks or question.sink_demands)))
+
+
 @without_garbage_collection()
-def problem_of(network: Network, need_probabilities: bool = True) -> Problem:
+def problem_of(network: Network, need_probabilities: bool = True, rounding: Rounding = Rounding.NONE) -> Problem:
     require_links(network)
     sources, sinks = _ends(network)
-    question = network.question
     components = list(network.components())
     distributions = [distribution_of(component, need_probabilities) for component in components]
-    limits = {
-        node.name: node.settings.capacity
-        for node in network.nodes.values()
-        if node.settings.capacity is not None and not node.settings.has_distribution
-    }
-    fixed = [*limits.values(), *(amount for _, amount in question.sink_demands)]
-    scale = _Scale(distributions, fixed, coarse=bool(question.terminals))
-    modes = [scale.modes(distribution) for distribution in distributions]
+    builder = SystemBuilder(
+        network, components, distributions, Rounding.ORDER if network.question.terminals else rounding
+    )
+    builder.add_links(set(sources), set(sinks))
+    root = builder.root(sources)
+    targets = [builder.number[name] for name in sinks] if network.question.terminals else [builder.sink(sinks)]
+    return builder.problem((root, *targets))
 
-    def fixed_component(capacity: Capacity) -> int:
-        modes.append(Modes.fixed(scale.value(capacity)))
-        return len(modes) - 1
 
-    names = sorted(network.nodes)  # so that the file's order changes nothing
-    number = {name: index for index, name in enumerate(names)}
-    edges = _link_edges(network, number, set(sources), set(sinks), len(components) - len(network.risk_groups))
-    node_components = {number[c.id]: index for index, c in enumerate(components) if c.kind == "node"}
-    node_components |= {number[name]: fixed_component(limit) for name, limit in limits.items()}
-    root, targets = number[sources[0]], [number[name] for name in sinks]
-    if len(sources) > 1:
-        root = len(names)
-        edges += [Edge(root, number[name], True, fixed_component(math.inf)) for name in sources]
-    if not question.terminals and (len(sinks) > 1 or question.sink_demands):
-        amounts = question.sink_demands or [(name, math.inf) for name in sinks]
-        targets = [len(names) + 1]
-        edges += [Edge(number[name], targets[0], True, fixed_component(amount)) for name, amount in amounts]
-    system = System(len(names) + 2, tuple(modes), tuple(edges), (root, *targets), node_components)
-    return Problem(network, components, system, names, scale.unit)
+def bracketing_problems(network: Network) -> list[Problem]:
+    """The problem; or, if its capacities are too fine to add exactly, one no better than it and then one no worse."""
+    worse = problem_of(network, rounding=Rounding.DOWN)
+    return [worse, problem_of(network, rounding=Rounding.UP)] if worse.is_rounded else [worse]
 
 
 def structure_of(network: Network) -> Problem:
     """For questions about connection alone: with `demands`, each sink is a terminal that must be reached."""
-    problem = problem_of(network, need_probabilities=False)
+    problem = problem_of(network, need_probabilities=False, rounding=Rounding.ORDER)
     system = problem.system
     if network.question.sink_demands:
         into_sink = [edge for edge in system.edges if edge.head == system.terminals[1]]
-        terminals = (system.root, *(edge.tail for edge in into_sink))
-        system = replace(system, edges=system.edges[: -len(into_sink)], terminals=terminals)
+        targets = [edge.tail for edge in into_sink if edge.tail != system.root]
+        if not targets:
+            raise InputError("the only demand is at the source, so no link can cut it off", network.place)
+        system = replace(system, edges=system.edges[: -len(into_sink)], terminals=(system.root, *targets))
     return replace(problem, system=system)
-
-
-def has_question(question: Question) -> bool:
-    return bool(question.terminals or (question.sources and (question.sinks or question.sink_demands)))
 
 
 def _ends(network: Network) -> tuple[list[str], list[str]]:
     """Where flow starts, and where it ends."""
     question = network.question
-    if not has_question(question):
-        missing = "sink" if question.sources else "source" if question.names else "source or sink"
+    if not has_question(network):
+        missing = "sink" if network.origins else "source" if question.names else "source or sink"
         raise InputError(f"no {missing} is given; pass --source and --sink, or --terminals", network.place)
     if question.terminals:
         terminals = list(network.nodes if question.terminals == "all" else dict.fromkeys(question.terminals))
         if len(terminals) < 2:
             raise InputError("connectivity needs at least two different terminals", network.place)
         return terminals[:1], terminals[1:]
-    sources = list(dict.fromkeys(question.sources))
-    sinks = list(dict.fromkeys([*question.sinks, *(name for name, _ in question.sink_demands)]))
-    for name in sources:
-        if name in sinks:
+    for name in question.sources:
+        if name in question.sinks:
             raise InputError(f"{shown(name)} is both a source and a sink", network.place)
-    return sources, sinks
+    return list(network.origins), list(dict.fromkeys([*question.sinks, *(name for name, _ in question.sink_demands)]))
 
 
-def _link_edges(
-    network: Network, number: dict[str, int], sources: set[str], sinks: set[str], first_group: int
-) -> list[Edge]:
-    link_ids = {link.id for link in network.links}
-    on_link: defaultdict[str, list[int]] = defaultdict(list)
-    on_node: defaultdict[str, list[int]] = defaultdict(list)
-    for component, group in enumerate(network.risk_groups, first_group):
-        for member in group.members:
-            (on_link if member in link_ids else on_node)[member].append(component)
-    closed = {node.name for node in network.nodes.values() if not node.through}
-    cannot_send, cannot_receive = closed - sources, closed - sinks
-    edges = []
-    for component, link in enumerate(network.links):
-        ways = [(link.tail, link.head), (link.head, link.tail)][: 1 if link.directed else 2]
-        ways = [(tail, head) for tail, head in ways if tail not in cannot_send and head not in cannot_receive]
-        if ways and link.tail != link.head:
-            gates = {*on_link[link.id], *on_node[link.tail], *on_node[link.head]} if network.risk_groups else ()
-            edges.append(Edge(number[ways[0][0]], number[ways[0][1]], len(ways) == 1, component, tuple(sorted(gates))))
-    return edges
+class SystemBuilder:
+    """Numbers a network's nodes, and collects its modes and edges."""
 
+    def __init__(
+        self, network: Network, components: list[Component], distributions: list[Distribution], rounding: Rounding
+    ) -> None:
+        self._network, self._components = network, components
+        self._names = sorted(network.nodes)  # so that the file's order changes nothing
+        self.number = {name: index for index, name in enumerate(self._names)}
+        self._index = {(component.kind, component.id): index for index, component in enumerate(components)}
+        limits = {
+            node.name: node.settings.capacity
+            for node in network.nodes.values()
+            if node.settings.capacity is not None and not node.settings.can_fail
+        }
+        steady = {
+            each.id: _steady_capacity(each.settings.capacity) for each in network.supplies if not each.settings.can_fail
+        }
+        demands = [amount for _, amount in network.question.sink_demands]
+        fixed = [*limits.values(), *steady.values(), *demands]
+        self._scale = Scale(distributions, fixed, rounding, _largest_demand(network))
+        self._modes = [self._scale.modes(distribution) for distribution in distributions]
+        self._edges: list[Edge] = []
+        failing = (self.number[node.name] for node in network.failing_nodes())
+        self._node_components = {node: index for index, node in enumerate(failing, len(network.links))}
+        self._node_components |= {self.number[name]: self._fixed(self._scale.value(c)) for name, c in limits.items()}
+        self._index |= {("supply", name): self._fixed(self._scale.value(c)) for name, c in steady.items()}
+        self._on_part, self._on_node = self._risk_groups()
+        self._total_demand = 0
 
-class _Scale:
-    """Capacities as whole multiples of their greatest common divisor.
+    def _fixed(self, value: int) -> int:
+        self._modes.append(Modes.fixed(value))
+        return len(self._modes) - 1
 
-    A `coarse` scale keeps only their order, which is all that connectivity needs.
-    """
+    def _risk_groups(self) -> tuple[Mapping[str, list[int]], Mapping[str, list[int]]]:
+        """The groups that each link or supply is in, and those that each node is in."""
+        network = self._network
+        parts = {each.id for each in network.carriers()} if network.risk_groups else set()
+        on_part: defaultdict[str, list[int]] = defaultdict(list)
+        on_node: defaultdict[str, list[int]] = defaultdict(list)
+        for group in network.risk_groups:
+            for member in group.members:
+                (on_part if member in parts else on_node)[member].append(self._index["risk group", group.id])
+        return on_part, on_node
 
-    def __init__(self, distributions: list[Distribution], fixed: Iterable[Capacity], coarse: bool) -> None:
-        # Components mostly share a few distributions, and fractions are slow to hash.
-        states = {id(state): state for distribution in distributions for state in distribution.states}
-        finite = sorted({value for value in (*states.values(), *fixed) if isinstance(value, Fraction) and value})
-        self.unit = ONE
-        if coarse:
-            self._values: dict[Capacity | str, int] = {value: rank for rank, value in enumerate(finite, 1)}
-        else:
-            if finite:
-                denominator = math.lcm(*(value.denominator for value in finite))
-                self.unit = Fraction(math.gcd(*(value.numerator for value in finite)), denominator)
-            self._values = {value: int(value / self.unit) for value in finite}
-        self._values |= {0: 0, math.inf: UNLIMITED}
-        self._by_identity = {key: self._values[state] for key, state in states.items()}
-        largest = (
-            max((v for s in d.states if (v := self._by_identity[id(s)]) != UNLIMITED), default=0) for d in distributions
+    def _gates(self, part: str | None, *nodes: str) -> tuple[int, ...]:
+        if not self._network.risk_groups:
+            return ()
+        own = self._on_part[part] if part else []
+        return tuple(sorted({*own, *(gate for node in nodes for gate in self._on_node[node])}))
+
+    def add_links(self, sources: set[str], sinks: set[str]) -> None:
+        """Flow leaves a node that nothing may pass through only if it is a source, and enters only a sink."""
+        closed = {node.name for node in self._network.nodes.values() if not node.through}
+        cannot_send, cannot_receive = closed - sources, closed - sinks
+        for component, link in enumerate(self._network.links):
+            ways = [(link.tail, link.head), (link.head, link.tail)][: 1 if link.directed else 2]
+            if closed:
+                ways = [(tail, head) for tail, head in ways if tail not in cannot_send and head not in cannot_receive]
+            if ways and link.tail != link.head:
+                tail, head = ways[0]
+                gates = self._gates(link.id, tail, head)
+                self._edges.append(Edge(self.number[tail], self.number[head], len(ways) == 1, component, gates))
+
+    def root(self, sources: list[str]) -> int:
+        """The only source, or else an added node with an edge to each source or supply."""
+        if len(sources) == 1 and not self._network.supplies:
+            return self.number[sources[0]]
+        root = len(self._names)
+        for supply in self._network.supplies:
+            component, gates = self._index["supply", supply.id], self._gates(supply.id, supply.node)
+            self._edges.append(Edge(root, self.number[supply.node], True, component, gates))
+        for name in () if self._network.supplies else sources:
+            self._edges.append(Edge(root, self.number[name], True, self._fixed(UNLIMITED)))
+        return root
+
+    def sink(self, sinks: list[str]) -> int:
+        """The only sink, or else an added node with an edge from each sink, which carries that sink's demand."""
+        demands = self._network.question.sink_demands
+        if len(sinks) == 1 and not demands:
+            return self.number[sinks[0]]
+        values = [(name, self._scale.demand_value(amount)) for name, amount in demands]
+        self._total_demand = sum(value for _, value in values)
+        for name, value in values or [(name, UNLIMITED) for name in sinks]:
+            # Flow that starts at a sink passes no link, so the node's own risk groups must act here.
+            gates = self._gates(None, name) if name in self._network.question.sources else ()
+            self._edges.append(Edge(self.number[name], len(self._names) + 1, True, self._fixed(value), gates))
+        return len(self._names) + 1
+
+    def problem(self, terminals: tuple[int, ...]) -> Problem:
+        system = System(len(self._names) + 2, tuple(self._modes), tuple(self._edges), terminals, self._node_components)
+        scale = self._scale
+        return Problem(
+            self._network, self._components, system, self._names, scale.unit, self._total_demand, scale.is_rounded
         )
-        too_fine = finite and self._values[finite[-1]] >= UNLIMITED // 2
-        if too_fine or sum(largest) + sum(self.value(v) for v in fixed if v != math.inf) >= UNLIMITED // 2:
-            raise LimitError("the capacities span more than 17 digits, too many to add exactly; round them")
 
-    def value(self, capacity: Capacity) -> int:
-        return self._values[capacity]
 
-    def modes(self, distribution: Distribution) -> Modes:
-        return Modes(tuple(self._by_identity[id(state)] for state in distribution.states), distribution.probabilities)
+def _steady_capacity(capacity: Capacity | None) -> Capacity:
+    return math.inf if capacity is None else capacity
+
+
+def _largest_demand(network: Network) -> Capacity | None:
+    question = network.question
+    if question.sink_demands:
+        return sum(amount for _, amount in question.sink_demands)
+    return None if question.demand is None or question.demand == "all" else max(question.demand)

@@ -23,27 +23,28 @@ def edge_paths(problem: Problem, paths: list[GivenPath] | None) -> list[EdgePath
     """Given paths as lists of the system's edges, checked to run from a source to a sink."""
     if paths is None:
         return None
-    system, real = problem.system, len(problem.components)
-    known = {
-        problem.components[edge.component].id: index for index, edge in enumerate(system.edges) if edge.component < real
-    }
-    added = [(index, edge) for index, edge in enumerate(system.edges) if edge.component >= real]
-    starts = {edge.head: [index] for index, edge in added if edge.tail == system.root} or {system.root: []}
-    ends = {edge.tail: [index] for index, edge in added if edge.head == system.terminals[1]} or {
-        system.terminals[1]: []
-    }
+    system, ids = problem.system, problem.ids
+    known = {ids[edge.component]: index for index, edge in enumerate(system.edges) if not problem.is_added(edge)}
+    added = [(index, edge) for index, edge in enumerate(system.edges) if problem.is_added(edge)]
+    starts: dict[int, list[tuple[int, ...]]] = {}  # the added edges into each node: one for each of its supplies
+    for index, edge in added:
+        if edge.tail >= len(problem.node_names):
+            starts.setdefault(edge.head, []).append((index,))
+    starts = starts or {system.root: [()]}
+    sink = system.terminals[1]
+    ends = {edge.tail: [index] for index, edge in added if edge.head >= len(problem.node_names)} or {sink: []}
 
-    def walked(start: int, edges: list[int]) -> EdgePath | None:
+    def walked(start: int, edges: list[int]) -> list[EdgePath]:
         nodes = [start]
         for edge in (system.edges[index] for index in edges):
             if (nodes[-1], edge.other(nodes[-1])) not in edge.arcs():
-                return None
+                return []
             nodes.append(edge.other(nodes[-1]))
-        return (
-            (*starts[start], *edges, *ends[nodes[-1]]) if nodes[-1] in ends and len(set(nodes)) == len(nodes) else None
-        )
+        if nodes[-1] not in ends or len(set(nodes)) < len(nodes):
+            return []
+        return [(*first, *edges, *ends[nodes[-1]]) for first in starts[start]]
 
-    found = []
+    found: list[EdgePath] = []
     for links, source, place in paths:
         for name in links:
             if name not in known:
@@ -53,8 +54,8 @@ def edge_paths(problem: Problem, paths: list[GivenPath] | None) -> list[EdgePath
             for start in starts
             if source in ("", problem.node_names[start])
         )
-        path = next(filter(None, tried), None)
-        if path is None:
+        from_each_supply = next(filter(None, tried), None)
+        if from_each_supply is None:
             raise InputError("these links are not a path from a source to a sink", place)
-        found.append(path)
+        found += from_each_supply
     return list(dict.fromkeys(found))

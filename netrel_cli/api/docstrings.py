@@ -17,11 +17,20 @@ Shared options:
     link_p: Every link is up with this probability.
     link_q: Every link is down with this probability.
     link_states: Every link has these capacities and probabilities, as in {0: 0.05, 1: 0.25, 2: 0.7}.
+    link_rate: Every link fails this often in a year, or as in "5000 FIT".
+    link_rate_per_km: Every link fails this often in a year for each km of its length.
+    link_mttr: Every link takes this many hours to repair, or as in "2 d".
+    link_weibull: Every link's life has this scale and shape, as in (1230, 1.2).
     link_capacity: The capacity of links that state none.
     node_p: Every node is up with this probability.
+    supply_q: Every supply is down with this probability.
+    nodes: A table of nodes, with their settings, weights, demands and coordinates.
+    supplies: A table of supplies, which replace the network's sources.
     distributions: A components file, or a dict like one, that sets components by their ids.
     directed: Whether links are one-way, for a file that does not say.
-    columns: The column or attribute that gives a field, as in {"capacity": "speed"}.
+    ignore_direction: Every link is two-way, whatever the file says.
+    columns: The column or attribute that gives a field, as in {"capacity": "speed", "nodes.demand": "MW Load"}.
+    sheet: The sheet of a workbook that holds the links.
     input_format: The file's format, if neither its content nor its name tells.
     encoding: The file's text encoding, such as "cp1250".
     delimiter: "comma", "semicolon", "tab", "space" or "bar".

@@ -6,20 +6,21 @@ import csv
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 from netrel_cli.api.docstrings import takes_shared_options
-from netrel_cli.api.options import NetworkLike, Options, check_names, choice, flag, listed
+from netrel_cli.api.options import FilePath, NetworkLike, Options, check_names, choice, flag, listed
 from netrel_cli.control import Observer, without_garbage_collection
-from netrel_cli.errors import InputError, Place
+from netrel_cli.errors import InputError, Place, located
 from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
-from netrel_cli.formats.networks.fields import IGNORED, LINK_FIELDS
-from netrel_cli.formats.networks.settings import settings_from
+from netrel_cli.formats.networks.fields import TABLES
+from netrel_cli.formats.networks.settings import settings_from, settings_from_tree
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.delimited import DELIMITER_NAMES
-from netrel_cli.formats.text.numbers import located
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.formats.text.tree import from_python
+from netrel_cli.formats.text.source import read_source
+from netrel_cli.formats.text.tree import Text, from_python
+from netrel_cli.model import checks, overrides
 from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Settings
 
@@ -32,7 +33,16 @@ _READING = (
     "delimiter",
     "decimal",
     "header",
+    "sheet",
 )
+_LINK_DISTRIBUTIONS = {
+    "link_p": "p",
+    "link_q": "q",
+    "link_states": "states",
+    "link_rate": "failure_rate",
+    "link_rate_per_km": "failure_rate_per_km",
+}
+_IGNORED = "ignore"
 _NOT_RECORDED = ("seed", "jobs", "observer")
 
 
@@ -54,83 +64,156 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
         >>> [round(netrel.reliability(bridge, link_p=p).rows[0]["reliability"], 9) for p in (0.5, 0.9)]
         [0.5, 0.97848]
     """
-    from netrel_cli.formats.networks.reader import read_network
-    from netrel_cli.model import checks, overrides
+    from netrel_cli.formats.networks.lengths import with_needed_lengths
 
     check_names(options)
-    given = {name: value for name, value in options.items() if value is not None and _has_content(value)}
+    given = {name: value for name, value in options.items() if _has_content(name, value)}
     reading = read_options(options)
+    with without_garbage_collection():
+        loaded, digests = _with_tables(_read(network, given, reading), options, reading)
+        loaded = _with_settings(loaded, given, reading.observer)
+        if distributions := options.get("distributions"):
+            components = _components(distributions, side_file_options(options))
+            loaded = overrides.with_distributions(loaded, components, reading.observer)
+            digests["distributions"] = components.sha256
+        loaded = _with_question(with_needed_lengths(loaded, reading.observer), options)
+        checks.check_ids(loaded)
+        checks.warn_of_separated_terminals(loaded, reading.observer)
+    given |= {name: {"sha256": digest} for name, digest in digests.items()}
+    recorded = {name: from_python(value, Place()) for name, value in given.items() if name not in _NOT_RECORDED}
+    return replace(loaded, options={**loaded.options, **recorded})
+
+
+def _has_content(name: str, value: object) -> bool:
+    return bool(value) if isinstance(value, list | dict) or name == "ignore_direction" else value is not None
+
+
+def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOptions) -> Network:
+    from netrel_cli.formats.networks.reader import read_network
+
+    if reading.ignore_direction and reading.directed:
+        raise InputError("give --directed or --ignore-direction, not both")
     if isinstance(network, Network):
         for name in _READING:
-            if name in given:
+            if name in given and not (name == "columns" and "links" not in {*reading.columns, *reading.ignored}):
                 raise InputError(f"{name} says how to read a file, so pass it to load()")
         loaded = network
     else:
-        with without_garbage_collection():
-            loaded = read_network(network, reading)
-        checks.warn_of_file_mistakes(loaded, reading.observer)
-    link_options = [name for name in ("link_p", "link_q", "link_states") if name in given]
-    if len(link_options) > 1:
-        raise InputError(f"give {flag(link_options[0])} or {flag(link_options[1])}, not both")
-    for_links = _settings(link_options[0], given) if link_options else None
-    loaded = overrides.with_settings(loaded, for_links, _settings("node_p", given) if "node_p" in given else None)
-    if distributions := options.get("distributions"):
-        if isinstance(distributions, Mapping) and "components" not in distributions:
-            distributions = {"components": distributions}
-        components = read_network(distributions, side_file_options(options))
-        loaded = overrides.with_distributions(loaded, components)
-        given["distributions"] = {"sha256": components.sha256}
+        loaded = read_network(network, reading)
+        stated = replace(loaded, direction_is_stated=True) if reading.ignore_direction else loaded
+        checks.warn_of_file_mistakes(stated, reading.observer)
+    if reading.ignore_direction:
+        checks.warn_of_opposite_arcs(loaded, reading.observer)
+        loaded = overrides.without_directions(loaded)
+    return loaded
+
+
+def _with_tables(network: Network, options: Options, reading: ReadOptions) -> tuple[Network, dict[str, str]]:
+    """The network with the tables of --nodes and --supplies, and the SHA-256 of each."""
+    from netrel_cli.formats.networks.side_tables import with_side_table
+
+    digests = {}
+    for table, path in (("nodes", options.get("nodes")), ("supplies", options.get("supplies"))):
+        if path:
+            own = replace(side_file_options(options), columns=reading.columns, ignored=reading.ignored)
+            source = read_source(path, own)
+            network, digests[table] = with_side_table(network, table, source, own), source.sha256
+    return network, digests
+
+
+def _components(distributions: FilePath | Mapping[str, Any], reading: ReadOptions) -> Network:
+    from netrel_cli.formats.networks.reader import read_network
+
+    is_bare = isinstance(distributions, Mapping) and "components" not in distributions
+    return read_network({"components": distributions} if is_bare else distributions, reading)
+
+
+def _with_settings(network: Network, given: Mapping[str, object], observer: Observer) -> Network:
+    rivals = [name for name in _LINK_DISTRIBUTIONS if name in given]
+    if len(rivals) > 1:
+        raise InputError(f"give {flag(rivals[0])} or {flag(rivals[1])}, not both")
+    if "supply_q" in given and not network.supplies:
+        observer.warn(f"{network.place}: there are no supplies, so --supply-q has no effect")
+    for_links = _settings(given, {**_LINK_DISTRIBUTIONS, "link_mttr": "mttr"})
+    if "link_weibull" in given:
+        for_links = (for_links or Settings()).replaced_by(_weibull(given["link_weibull"]))
+    return overrides.with_settings(
+        network, for_links, _settings(given, {"node_p": "p"}), _settings(given, {"supply_q": "q"})
+    )
+
+
+def _settings(given: Mapping[str, object], key_of_option: Mapping[str, str]) -> Settings | None:
+    """What these options say together, or None if none is given."""
+    settings = None
+    for option in (name for name in key_of_option if name in given):
+        with located(None, flag(option)):
+            own = settings_from_tree({Text(key_of_option[option]): from_python(given[option], Place())})
+        settings = settings.replaced_by(own) if settings else own
+    return settings
+
+
+def _weibull(value: object) -> Settings:
+    parts = ",".join(listed(list(value) if isinstance(value, tuple) else value)).split(",")
+    if len(parts) != 2:
+        raise InputError("--link-weibull takes a scale and a shape, as in 1230,1.2")
+    with located(None, "--link-weibull"):
+        return settings_from({"weibull_scale": parts[0], "weibull_shape": parts[1]})
+
+
+def _with_question(network: Network, options: Options) -> Network:
     demand = options.get("demand")
     with located(None):
         levels = (
             None if demand is None else numbers.demand(listed(list(demand) if isinstance(demand, tuple) else demand))
         )
     sources, sinks = _names(listed(options.get("source"))), _names(listed(options.get("sink")))
-    loaded = overrides.with_question(loaded, sources, sinks, _terminals(options.get("terminals")), levels)
-    checks.check_ids(loaded)
-    checks.warn_of_separated_terminals(loaded, reading.observer)
-    recorded = {name: from_python(value, Place()) for name, value in given.items() if name not in _NOT_RECORDED}
-    return replace(loaded, options={**loaded.options, **recorded})
-
-
-def _has_content(value: object) -> bool:
-    return not isinstance(value, list | dict) or bool(value)
+    return overrides.with_question(network, sources, sinks, _terminals(options.get("terminals")), levels)
 
 
 def read_options(options: Options) -> ReadOptions:
-    if not isinstance(options.get("columns") or {}, Mapping):
-        raise InputError("columns maps each field to a column's name, as in {'capacity': 'speed'}")
-    columns = {
-        field.lower().replace("mtbf", "mttf"): str(name) for field, name in (options.get("columns") or {}).items()
-    }
-    for field in columns:
-        choice(field, "column", (*LINK_FIELDS, IGNORED))
     choice(options.get("input_format"), "input_format", INPUT_FORMATS)
     choice(options.get("delimiter"), "delimiter", tuple(DELIMITER_NAMES))
     choice(options.get("decimal"), "decimal", ("point", "comma"))
     capacity = options.get("link_capacity")
+    columns, ignored = _columns(options.get("columns") or {})
     return ReadOptions(
-        options.get("input_format"),
-        options.get("encoding"),
-        options.get("delimiter"),
-        options.get("decimal"),
-        options.get("header"),
-        options.get("directed"),
-        columns,
-        None if capacity is None else str(capacity),
-        options.get("observer") or Observer(),
+        input_format=options.get("input_format"),
+        encoding=options.get("encoding"),
+        delimiter=options.get("delimiter"),
+        decimal=options.get("decimal"),
+        header=options.get("header"),
+        directed=options.get("directed"),
+        ignore_direction=bool(options.get("ignore_direction")),
+        columns=columns,
+        ignored=ignored,
+        sheet=options.get("sheet"),
+        link_capacity=None if capacity is None else str(capacity),
+        observer=options.get("observer") or Observer(),
     )
+
+
+def _columns(given: object) -> tuple[dict[str, dict[str, str]], dict[str, tuple[str, ...]]]:
+    """For each table: the column that gives each field, and the columns to set aside."""
+    if not isinstance(given, Mapping):
+        raise InputError("columns maps each field to a column's name, as in {'capacity': 'speed'}")
+    columns: dict[str, dict[str, str]] = {}
+    ignored: dict[str, tuple[str, ...]] = {}
+    for key, names in given.items():
+        table, _, field = str(key).lower().replace("mtbf", "mttf").rpartition(".")
+        table = table or "links"
+        choice(table, "column", tuple(TABLES))
+        choice(field, "column", (*TABLES[table].fields, _IGNORED))
+        if field == _IGNORED:
+            ignored[table] = (*ignored.get(table, ()), *listed(list(names) if isinstance(names, tuple) else names))
+        else:
+            columns.setdefault(table, {})[field] = str(names)
+    return columns, ignored
 
 
 def side_file_options(options: Options) -> ReadOptions:
     """For a file given beside the network, which has a layout of its own."""
     reading = read_options(options)
     return ReadOptions(encoding=reading.encoding, decimal=reading.decimal, observer=reading.observer)
-
-
-def _settings(option: str, given: Mapping[str, object]) -> Settings:
-    with located(None, flag(option)):
-        return settings_from({option.partition("_")[2]: from_python(given[option], Place())})
 
 
 def _names(names: Iterable[object]) -> list[str]:

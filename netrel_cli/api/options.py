@@ -9,9 +9,8 @@ from fractions import Fraction
 from typing import Any, TypedDict
 
 from netrel_cli.control import DEFAULT_MEMORY, Control, Observer, machine_cores, machine_memory
-from netrel_cli.errors import InputError, shown, suggestion
+from netrel_cli.errors import InputError, located, shown, suggestion
 from netrel_cli.formats.text import numbers
-from netrel_cli.formats.text.numbers import located
 
 Number = int | float | Decimal | str
 FilePath = str | os.PathLike[str]
@@ -30,13 +29,22 @@ class Options(TypedDict, total=False):
     terminals: str | Iterable[object] | None
     demand: Number | Sequence[Number] | None
     directed: bool | None
+    ignore_direction: bool
     link_p: Number | None
     link_q: Number | None
     link_states: str | Mapping[Any, Number] | Sequence[Number] | None
+    link_rate: Number | None
+    link_rate_per_km: Number | None
+    link_mttr: Number | None
+    link_weibull: str | Sequence[Number] | None
     link_capacity: Number | None
     node_p: Number | None
+    supply_q: Number | None
+    nodes: FilePath | None
+    supplies: FilePath | None
     distributions: FilePath | Mapping[str, Any] | None
-    columns: Mapping[str, str] | None
+    columns: Mapping[str, str | Sequence[str]] | None
+    sheet: str | None
     input_format: str | None
     encoding: str | None
     delimiter: str | None

@@ -20,11 +20,14 @@ class _Shared(click.Option):
         self.section = section
 
 
-def _columns(_context: click.Context, _option: click.Parameter, values: Iterable[str]) -> dict[str, str]:
-    pairs = [value.partition("=") for value in values]
-    if not all(field and name for field, _, name in pairs):
-        raise click.BadParameter("write FIELD=NAME, as in capacity=LinkSpeedRaw.")
-    return {field: name for field, _, name in pairs}
+def _columns(_context: click.Context, _option: click.Parameter, values: Iterable[str]) -> dict[str, str | list[str]]:
+    columns: dict[str, str | list[str]] = {}
+    for field, _, name in (value.partition("=") for value in values):
+        if not field or not name:
+            raise click.BadParameter("write FIELD=NAME, as in capacity=LinkSpeedRaw.")
+        earlier = columns.get(field) if field.endswith("ignore") else None
+        columns[field] = [*([earlier] if isinstance(earlier, str) else earlier), name] if earlier else name
+    return columns
 
 
 def _as_list(_context: click.Context, _option: click.Parameter, values: Iterable[str]) -> list[str]:
@@ -69,14 +72,23 @@ _NETWORK = [
         "Every link has these capacities, as in 0:0.05,1:0.25,2:0.7.",
         metavar="STATES",
     ),
+    _Shared(_ODDS, "--link-rate", "Every link fails this often in a year, or as in '5000 FIT'.", metavar="R"),
+    _Shared(_ODDS, "--link-rate-per-km", "The same for each km of a link's length.", metavar="R"),
+    _Shared(_ODDS, "--link-mttr", "Every link takes this many hours to repair, or as in '2 d'.", metavar="T"),
+    _Shared(_ODDS, "--link-weibull", "Every link's life has this scale and shape.", metavar="SCALE,SHAPE"),
     _Shared(_ODDS, "--link-capacity", "The capacity of links that state none.", metavar="C"),
     _Shared(_ODDS, "--node-p", "Every node is up with this probability.", metavar="P"),
+    _Shared(_ODDS, "--supply-q", "Every supply is down with this probability.", metavar="Q"),
     _Shared(_ODDS, "--distributions", "Set components by id from a components file.", type=FILE, metavar="FILE"),
+    _Shared(_READING, "--nodes", "A table of nodes: settings, weights, demands, places.", type=FILE, metavar="FILE"),
+    _Shared(_READING, "--supplies", "A table of supplies, in place of the sources.", type=FILE, metavar="FILE"),
+    _Shared(_READING, "--sheet", "A workbook's links. [default: Links, or the only one]", metavar="NAME"),
     _Shared(_READING, "--directed/--undirected", "For files that do not say.", default=None),
+    _Shared(_READING, "--ignore-direction", "Every link is two-way, whatever the file says.", is_flag=True),
     _Shared(
         _READING,
         "--column columns",
-        "Take a field from this column or attribute. Repeatable.",
+        "Take a field from this column or attribute; for the other tables, nodes.FIELD or supplies.FIELD. Repeatable.",
         multiple=True,
         callback=_columns,
         metavar="FIELD=NAME",

@@ -39,7 +39,9 @@ def _session(arguments: dict[str, Any]) -> Iterator[tuple[str | None, Terminal]]
     terminal = Terminal(arguments.pop("quiet"), arguments.pop("verbose"))
     path = arguments.pop("output")
     path = None if path == "-" else path
-    inputs = [arguments[name] for name in ("network", "distributions", "a", "b") if arguments.get(name)]
+    inputs = [
+        arguments[name] for name in ("network", "nodes", "supplies", "distributions", "a", "b") if arguments.get(name)
+    ]
     if path and os.path.isfile(path) and any(os.path.exists(each) and os.path.samefile(each, path) for each in inputs):
         raise InputError(f"{path} is an input; give the output another name")
     if "network" in arguments:

@@ -12,7 +12,15 @@ from netrel_cli.model.network import Component, Network
 
 def check_ids(network: Network) -> None:
     seen: dict[str, Component] = {}
-    for component in network.components():
+    steady = [
+        Component(each.id, "supply", each.settings, each.place)
+        for each in network.supplies
+        if not each.settings.can_fail
+    ]
+    only_links = not (network.supplies or network.risk_groups or network.failing_nodes())
+    if only_links and len({link.id for link in network.links}) == len(network.links):
+        return
+    for component in (*network.components(), *steady):
         first = seen.setdefault(component.id, component)
         if first is not component:
             where = f" on line {first.place.line}" if first.place.line else ""
@@ -38,21 +46,42 @@ def warn_of_file_mistakes(network: Network, observer: Observer) -> None:
                 f"{node.place}: {shown(name)} and {shown(first)} are two nodes, but differ only in case or spacing"
             )
             break
-    two_way = Counter((link.tail, link.head) for link in network.links if not link.directed and link.tail != link.head)
-    if len(two_way) > 2 and all(two_way.get((head, tail)) == count for (tail, head), count in two_way.items()):
-        advice = "each is read as two parallel links; pass --directed if they are one-way"
-        observer.warn(f"{network.place}: every link is listed in both directions, and {advice}")
+    two_way = [(link.tail, link.head) for link in network.links if not link.directed and link.tail != link.head]
+    if _are_listed_both_ways(two_way):
+        advice = "if one row stands for each direction, keep only one of the two"
+        if not network.direction_is_stated:
+            advice = "pass --directed if they are one-way"
+        fault = "every link is listed in both directions, and each is read as two parallel links"
+        observer.warn(f"{network.place}: {fault}; {advice}")
+
+
+def _are_listed_both_ways(pairs: list[tuple[str, str]]) -> bool:
+    if not pairs or pairs[0][::-1] not in pairs:
+        return False
+    counts = Counter(pairs)
+    return len(counts) > 2 and all(counts.get((head, tail)) == count for (tail, head), count in counts.items())
+
+
+def warn_of_opposite_arcs(network: Network, observer: Observer) -> None:
+    """For --ignore-direction, before it is applied."""
+    arcs = {(link.tail, link.head) for link in network.links if link.directed and link.tail != link.head}
+    if pairs := sum((head, tail) in arcs for tail, head in arcs) // 2:
+        fact = f"{pairs} pairs of opposite one-way links become two parallel links each, which fail independently"
+        observer.warn(f"{network.place}: with --ignore-direction, {fact}")
+
+
+def separated_terminal(network: Network) -> tuple[str, str] | None:
+    """A start, and a node that the question names but no links join to any start, whatever their direction."""
+    question = network.question
+    names = list(network.nodes) if question.terminals == "all" else question.names
+    starts = network.origins or names[:1]
+    if not names:
+        return None
+    part = parts_of(network)
+    reached = {part[name] for name in starts}
+    return next(((starts[0], name) for name in names if part[name] not in reached), None)
 
 
 def warn_of_separated_terminals(network: Network, observer: Observer) -> None:
-    question = network.question
-    names = list(network.nodes) if question.terminals == "all" else question.names
-    part = parts_of(network) if names else {}
-    starts = question.sources or names[:1]
-    reached = {part[name] for name in starts}
-    for name in names:
-        if part[name] not in reached:
-            observer.warn(
-                f"{network.place}: {shown(starts[0])} and {shown(name)} are in different parts of the network"
-            )
-            return
+    if apart := separated_terminal(network):
+        observer.warn(f"{network.place}: {shown(apart[0])} and {shown(apart[1])} are in different parts of the network")

@@ -8,9 +8,11 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from netrel_cli.errors import InputError, Place, listing, shown, suggestion
+from netrel_cli.model.life import Stated
 from netrel_cli.model.quantities import Capacity, Settings
 
 Attributes = Mapping[str, str]
+NO_ATTRIBUTES: Attributes = {}
 Demand = tuple[Capacity, ...] | Literal["all"]
 
 
@@ -27,9 +29,20 @@ class Link(NamedTuple):
 class Node(NamedTuple):
     name: str
     settings: Settings = Settings()
-    attributes: Attributes = {}  # noqa: RUF012 (never changed)
+    attributes: Attributes = NO_ATTRIBUTES
     through: bool = True  # False if flow may only start or end here
     place: Place = Place()
+    weight: Stated | None = None  # customers, or whatever makes one node count for more
+
+
+class Supply(NamedTuple):
+    """A generator, a reservoir or a gateway. It is unlimited, and never fails, unless its settings say otherwise."""
+
+    id: str
+    node: str
+    settings: Settings
+    attributes: Attributes
+    place: Place
 
 
 class RiskGroup(NamedTuple):
@@ -43,7 +56,7 @@ class Component(NamedTuple):
     """Anything with a state of its own. A components file holds nothing else."""
 
     id: str
-    kind: Literal["link", "node", "risk group", "component"]
+    kind: Literal["link", "node", "supply", "risk group", "component"]
     settings: Settings
     place: Place
 
@@ -72,11 +85,15 @@ class Network:
     nodes: Mapping[str, Node] = field(default_factory=dict)
     links: tuple[Link, ...] = ()
     risk_groups: tuple[RiskGroup, ...] = ()
+    supplies: tuple[Supply, ...] = ()  # in place of the question's sources
     loose_components: tuple[Component, ...] = ()
     question: Question = Question()
     name: str = ""
     description: str = ""
     attributes: Attributes = field(default_factory=dict)
+    demands: Mapping[str, Capacity] = field(default_factory=dict)  # the file's, whatever the question is now
+    direction_is_stated: bool = False  # by the file, so that --directed has no effect
+    length_unit_is_unknown: bool = False  # the file is another tool's, and gives its lengths no unit
     unread: tuple[str, ...] = ()  # what the file held that a network has no place for
     sha256: str = ""
     options: Mapping[str, object] = field(default_factory=dict)  # applied on loading, for provenance
@@ -84,13 +101,30 @@ class Network:
     def __repr__(self) -> str:
         return f"<Network {self.name!r}: {len(self.nodes)} nodes, {len(self.links)} links>"
 
+    @property
+    def origins(self) -> tuple[str, ...]:
+        """The nodes at which flow can start."""
+        return tuple(dict.fromkeys((*self.question.sources, *(supply.node for supply in self.supplies))))
+
+    def carriers(self) -> tuple[Link | Supply, ...]:
+        return (*self.links, *self.supplies)
+
+    def failing_nodes(self) -> list[Node]:
+        return [node for node in self.nodes.values() if node.settings.can_fail]
+
     def components(self) -> Iterator[Component]:
-        """Links, failing nodes and risk groups, in the order of result columns."""
+        """Links, failing nodes, failing supplies and risk groups, in the order of result columns."""
         for link in self.links:
             yield Component(link.id, "link", link.settings, link.place)
-        for node in self.nodes.values():
-            if node.settings.has_distribution:
-                yield Component(node.name, "node", node.settings, node.place)
+        nodes = self.failing_nodes()
+        link_ids = {link.id for link in self.links} if nodes else ()
+        for node in nodes:
+            yield Component(
+                f"node {node.name}" if node.name in link_ids else node.name, "node", node.settings, node.place
+            )
+        for supply in self.supplies:
+            if supply.settings.can_fail:
+                yield Component(supply.id, "supply", supply.settings, supply.place)
         for group in self.risk_groups:
             yield Component(group.id, "risk group", group.settings, group.place)
         yield from self.loose_components
@@ -106,12 +140,17 @@ class Network:
 
     def node_named(self, text: str, place: Place | None = None) -> str:
         """The name of the node with this name, label or id."""
+        name = self.node_if_any(text, place)
+        if name is None:
+            raise InputError(f"there is no node {shown(text)}{suggestion(text, self.nodes)}", place or self.place)
+        return name
+
+    def node_if_any(self, text: str, place: Place | None = None) -> str | None:
         if text in self.nodes:
             return text
         choices = self._aliases.get(text, [])
-        if len(choices) == 1:
-            return choices[0]
-        where = place or self.place
-        if choices:
-            raise InputError(f"{shown(text)} names several nodes; choose from {listing(choices, 50)}", where)
-        raise InputError(f"there is no node {shown(text)}{suggestion(text, self.nodes)}", where)
+        if len(choices) > 1:
+            raise InputError(
+                f"{shown(text)} names several nodes; choose from {listing(choices, 50)}", place or self.place
+            )
+        return choices[0] if choices else None

@@ -7,6 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from netrel_cli.model.life import NO_LIFE, Life, long_run_odds
+
 #: An exact decimal, or `math.inf`.
 Capacity = Fraction | float
 #: A capacity, or any label in a components file.
@@ -37,32 +39,46 @@ class Settings(NamedTuple):
     capacity: Capacity | None = None
     states: Distribution | None = None
     type: str | None = None
+    life: Life = NO_LIFE  # it says how often the component fails only if there is no availability and no states
 
     @property
     def has_distribution(self) -> bool:
-        return self.availability is not None or self.states is not None
+        return self.availability is not None or self.states is not None or self.life.failures is not None
+
+    @property
+    def can_fail(self) -> bool:
+        return self.has_distribution or self.life.weibull_scale is not None
 
     @property
     def states_capacity(self) -> bool:
         return self.capacity is not None or self.states is not None
 
-    def distribution(self, unstated_capacity: Capacity) -> Distribution:
-        """The probabilities are NaN when none were given."""
+    def odds(self) -> tuple[float, float]:
+        """The probabilities of being down and up, which are NaN if nothing gives them. Raises BadValue."""
+        if self.availability:
+            return self.availability[:2]
+        return long_run_odds(self.life) if self.life.failures else (math.nan, math.nan)
+
+    def distribution(self, unstated_capacity: Capacity, odds: tuple[float, float] | None = None) -> Distribution:
+        """With these `odds` in place of its own, for one that is either down or up."""
         if self.states:
             return self.states
         capacity = unstated_capacity if self.capacity is None else self.capacity
-        odds = self.availability[:2] if self.availability else (math.nan, math.nan)
-        return Distribution((ZERO, capacity), odds) if capacity else Distribution((ZERO,), (1.0,))
+        return Distribution((ZERO, capacity), odds or self.odds()) if capacity else Distribution((ZERO,), (1.0,))
+
+    def life_over(self, base: Settings) -> Life:
+        """Its life, completed from the base's. A distribution of its own takes the place of the base's rate."""
+        return self.life.over(base.life.without_failures() if self.has_distribution else base.life)
 
     def replaced_by(self, other: Settings) -> Settings:
-        """With the other's distribution. A plain probability keeps the capacity, or the best state's."""
-        kind = other.type or self.type
-        if other.states:
-            return Settings(states=other.states, type=kind)
+        """With what the other states. A plain probability, or a rate, keeps the capacity, or the best state's."""
+        kind, life = other.type or self.type, other.life_over(self)
+        if other.states or (self.states and not other.has_distribution and other.capacity is None):
+            return Settings(None, None, other.states or self.states, kind, life)
         best = self.states.states[-1] if self.states else self.capacity
         kept = None if isinstance(best, str) else best
         capacity = kept if other.capacity is None else other.capacity
-        return Settings(other.availability or self.availability, capacity, None, kind)
+        return Settings(other.availability if other.has_distribution else self.availability, capacity, None, kind, life)
 
 
 def plain(state: State) -> int | float | Decimal | str:

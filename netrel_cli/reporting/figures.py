@@ -18,14 +18,13 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
-from netrel_cli.formats.text import numbers
-from netrel_cli.model.network import Network, Node
+from netrel_cli.model.geography import position_of
+from netrel_cli.model.network import Network
 
 Point = tuple[float, float]
 
 _MOST_LABELS = 70
 _MOST_LAID_OUT = 499  # NetworkX's spring layout needs SciPy beyond this
-_COORDINATE_KEYS = (("longitude", "latitude"), ("lon", "lat"), ("x", "y"), ("graphics.x", "graphics.y"))
 _INK, _NEUTRAL, _ACCENT = "#1d2733", "#c3cad3", "#1f5fa8"
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#c9d6e3", "#f2c14e", "#e8702a", "#a4161a"])
 _STYLE: dict[Any, Any] = {
@@ -52,21 +51,12 @@ def _svg(draw: Callable[[Figure], None], size: Point, prefix: str) -> str:
     )
 
 
-def _coordinates(node: Node) -> Point | None:
-    values = {key.lower(): value for key, value in node.attributes.items()}
-    pairs = [[values.get(x, ""), values.get(y, "")] for x, y in _COORDINATE_KEYS]
-    for pair in (*pairs, re.findall(r"[-+.\deE]+", values.get("pos", ""))):
-        if len(pair) == 2 and all(numbers.is_number(text) and abs(float(text)) < 1e15 for text in pair):
-            return float(pair[0]), float(pair[1])
-    return None
-
-
 def _positions(network: Network) -> dict[str, Point]:
     """At their coordinates if most nodes have them, the others among their neighbours. Else a layout."""
     graph: Any = networkx.Graph()
     graph.add_nodes_from(network.nodes)
     graph.add_edges_from((link.tail, link.head) for link in network.links)
-    known = {name: point for name, node in network.nodes.items() if (point := _coordinates(node))}
+    known = {name: at.point for name, node in network.nodes.items() if (at := position_of(node))}
     if 2 * len(set(known.values())) <= len(network.nodes):
         small = len(graph) <= _MOST_LAID_OUT
         layout = networkx.spring_layout(graph, seed=1, iterations=300) if small else networkx.circular_layout(graph)

@@ -10,7 +10,7 @@ from typing import Any
 
 from netrel_cli.analysis.commands.report import LISTED, SEARCHED_STATES, Findings
 from netrel_cli.formats.results.quoted_figures import brief, downtime, nines
-from netrel_cli.model.network import Question
+from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import plain
 from netrel_cli.reporting.figures import demand_plot, network_drawing
 
@@ -57,7 +57,7 @@ def report_page(findings: Findings, meta: Mapping[str, Any]) -> str:
     sections = [
         f"<h1>{title}</h1>",
         _paragraph(network.description),
-        _paragraph(f"{_question(network.question)} The result{at} is {_STATUS[focus['status']]}."),
+        _paragraph(f"{_question(network)} The result{at} is {_STATUS[focus['status']]}."),
         _headline(findings),
         _section("The network", colours, network_drawing(network, birnbaum)),
         _levels(findings),
@@ -93,12 +93,14 @@ def _table(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     return "<table>\n" + "\n".join(f"<tr>{line}</tr>" for line in (header, *lines)) + "\n</table>"
 
 
-def _question(question: Question) -> str:
+def _question(network: Network) -> str:
+    question = network.question
     if question.terminals:
         named = "all nodes" if question.terminals == "all" else ", ".join(question.terminals)
         return f"How likely are {named} to stay connected?"
     sinks = " or ".join(question.sinks) or " and ".join(f"{name} ({plain(d)})" for name, d in question.sink_demands)
-    return f"How likely is the network to carry a demand from {' or '.join(question.sources)} to {sinks}?"
+    sources = "its supplies" if network.supplies else " or ".join(question.sources)
+    return f"How likely is the network to carry a demand from {sources} to {sinks}?"
 
 
 def _headline(findings: Findings) -> str:

@@ -17,7 +17,7 @@ from netrel_cli.algorithms.sweep.trees.costs import PARTITION_COSTS, REACH_COSTS
 from netrel_cli.algorithms.sweep.trees.order import OrderSearch
 from netrel_cli.algorithms.sweep.trees.pieces import in_fixed_order, pieces_of, with_gates_as_pieces
 from netrel_cli.algorithms.system import Band, Edge, System
-from netrel_cli.control import Control
+from netrel_cli.control import Control, without_garbage_collection
 from netrel_cli.errors import LimitError
 
 if TYPE_CHECKING:
@@ -64,6 +64,7 @@ class ChainLayout:
         return max(self.plan.widths())
 
     @cached_property
+    @without_garbage_collection()
     def plan(self) -> Plan:
         order = self.search.best_order()
         if not _is_connectivity(self._system, self._band):
@@ -72,6 +73,7 @@ class ChainLayout:
             return best_by_trial(self._system, order, self._band.high, self._control)
         return make_plan(self._system, order, self._band.high)
 
+    @without_garbage_collection()
     def kind(self) -> StateKind:
         if _is_connectivity(self._system, self._band):
             from netrel_cli.algorithms.sweep.kinds.partitions import Partitions
@@ -96,12 +98,14 @@ class TreeLayout:
         return self.plan.width
 
     @cached_property
+    @without_garbage_collection()
     def plan(self) -> TreePlan:
         from netrel_cli.algorithms.sweep.trees.tree_plan import make_tree_plan
 
         fix_sink = not _is_connectivity(self._system, self._band)
         return make_tree_plan(self._tree.pieces, self._tree.children.tolist(), fix_sink)
 
+    @without_garbage_collection()
     def kind(self) -> MergeKind:
         if _is_connectivity(self._system, self._band):
             from netrel_cli.algorithms.sweep.kinds.partition_merges import PartitionMerges
@@ -164,6 +168,7 @@ class Layouts:
         return self._gains[order]
 
     @cached_property
+    @without_garbage_collection()
     def _tree(self) -> Tree | None:
         """The best one found with an effort in proportion to the predicted work."""
         from netrel_cli.algorithms.sweep.trees.search import cheapest

@@ -6,8 +6,10 @@ import math
 
 from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
 from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
-from netrel_cli.analysis.demands import demands_of
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.demands import Level, demands_of, levels_in
+from netrel_cli.analysis.hopeless import explain_zero
+from netrel_cli.analysis.problem import Problem, bracketing_problems
+from netrel_cli.analysis.scale import TooFine
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.network import Network
@@ -15,28 +17,40 @@ from netrel_cli.model.result import Result, Row
 
 COLUMNS = ("demand", "component", "birnbaum", "criticality", "improvement", "raw", "rrw")
 
+_CERTAIN = 1 - 1e-12
 _TRUSTED_DIGITS = 9  # a warning tells of any importance that may have fewer
 _RANKED_DIGITS = 12  # components that are equal by symmetry agree to these, and stay in the file's order
 
 
 def importance(network: Network, control: Control) -> Result:
     """For each demand, the components by falling Birnbaum importance."""
-    problem = problem_of(network)
-    rows: list[Row] = []
-    every = []
-    for level in demands_of(problem, control).levels:
-        try:
-            with control.stage("forward and backward sweep"):
-                every.append(effects(problem.system, level.value, control))
-        except LimitError as error:
-            advice = "importance is never sampled, so raise --max-memory or ask about a lower demand"
-            raise LimitError(f"{error}; {advice}") from None
-        rows += [(level.cell, *row) for row in _ranked(problem.ids, every[-1])]
+    problem, *no_worse = bracketing_problems(network)
+    levels = demands_of(problem, control).levels
+    every = [_effects(problem, level, control) for level in levels]
+    for better in no_worse:
+        for level, found in zip(levels_in(better, levels), every, strict=True):
+            if not math.isclose(_effects(better, level, control).unreliability, found.unreliability, rel_tol=1e-12):
+                raise TooFine
+    explain_zero(
+        problem, [level for level, found in zip(levels, every, strict=True) if found.unreliability >= _CERTAIN], control
+    )
+    rows = [
+        (level.cell, *row) for level, found in zip(levels, every, strict=True) for row in _ranked(problem.ids, found)
+    ]
     bound = max(found.error for found in every)
     if not bound:
         return Result.of(COLUMNS, rows)
     _warn_of_few_digits(every, bound, control)
     return Result.of(COLUMNS, rows, error_bound=bound)
+
+
+def _effects(problem: Problem, level: Level, control: Control) -> Effects:
+    try:
+        with control.stage("forward and backward sweep"):
+            return effects(problem.system, level.value, control)
+    except LimitError as error:
+        advice = "importance is never sampled, so raise --max-memory or ask about a lower demand"
+        raise LimitError(f"{error}; {advice}") from None
 
 
 def _ranked(ids: list[str], found: Effects) -> list[Row]:

@@ -10,6 +10,7 @@ from netrel_cli.algorithms.sweep.trees.reductions import factors
 from netrel_cli.algorithms.system import UNLIMITED, Band, Edge, Modes, System, coarsened
 from netrel_cli.analysis.demands import stated_levels
 from netrel_cli.analysis.problem import has_question, problem_of, require_links
+from netrel_cli.analysis.scale import Rounding
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.checks import parts_of
@@ -39,8 +40,8 @@ def info(network: Network, control: Control) -> Result:
 
 def _sweeps(network: Network, part: dict[str, int]) -> list[tuple[System, int]]:
     """The network's question and its top level. Without one: is each part connected, ignoring directions?"""
-    if has_question(network.question):
-        problem = problem_of(network, need_probabilities=False)
+    if has_question(network):
+        problem = problem_of(network, need_probabilities=False, rounding=Rounding.DOWN)
         levels = stated_levels(problem)
         return [(problem.system, max(level.value for level in levels) if levels else UNLIMITED)]
     number = {name: index for index, name in enumerate(sorted(network.nodes))}

@@ -10,15 +10,18 @@ from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.paths.simple_paths import PathSearch
 from netrel_cli.analysis.listing import counted, numbered
 from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.scale import Rounding
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError
 from netrel_cli.jit import Array
 from netrel_cli.model.network import Network
+from netrel_cli.model.overrides import with_supplies
+from netrel_cli.model.quantities import Settings
 from netrel_cli.model.result import Block, Coded, CodedLists, Result, Vocabulary
 
 
 def minimal_paths(network: Network, count: bool, limit: int | None, max_length: int | None, control: Control) -> Result:
-    problem = problem_of(network, need_probabilities=False)
+    problem = problem_of(_with_a_supply_at_each_origin(network), need_probabilities=False, rounding=Rounding.ORDER)
     system, real_nodes = problem.system, len(problem.node_names)
     if len(system.terminals) > 2:
         raise InputError("a minimal path has two ends; pass --source and --sink, each as often as needed")
@@ -33,21 +36,26 @@ def minimal_paths(network: Network, count: bool, limit: int | None, max_length: 
     link_of = np.array([edge.component for edge in system.edges for _ in edge.arcs()], np.int32)
     node_names, link_ids = Vocabulary(problem.node_names), Vocabulary(problem.ids)
 
-    def shown_part(paths: Ragged) -> Ragged:
-        if not (added_first or added_last):
-            return paths
-        starts = paths.starts - (added_first + added_last) * np.arange(len(paths.starts))
-        return Ragged(starts, paths.items[link_of[paths.items] < len(problem.components)])
-
     def block(batch: tuple[Array, Ragged]) -> Block:
         numbers, (starts, path_arcs) = batch
-        sources, later_nodes = tails[path_arcs[starts[:-1]]], heads.take(path_arcs)
-        ends = Coded(node_names, np.column_stack([sources, later_nodes[starts[1:] - 1]]))
-        nodes = CodedLists(node_names, np.insert(later_nodes, starts[:-1], sources), starts + np.arange(len(starts)))
-        links = CodedLists(link_ids, link_of.take(path_arcs), starts)
-        return Block(len(numbers), [numbers, ends, np.diff(starts), nodes, links])
+        counted_paths = np.arange(len(starts))
+        visited = np.insert(heads.take(path_arcs), starts[:-1], tails[path_arcs[starts[:-1]]])
+        links = link_of.take(path_arcs)
+        if added_first or added_last:
+            visited, links = visited[visited < real_nodes], links[links < len(network.links)]
+            starts = starts - (added_first + added_last) * counted_paths
+        node_starts = starts + counted_paths
+        ends = Coded(node_names, np.column_stack([visited[node_starts[:-1]], visited[node_starts[1:] - 1]]))
+        lists = CodedLists(node_names, visited, node_starts), CodedLists(link_ids, links, starts)
+        return Block(len(numbers), [numbers, ends, np.diff(starts), *lists])
 
     def blocks() -> Iterator[Block]:
-        return control.map(block, numbered(map(shown_part, search.batches()), limit))
+        return control.map(block, numbered(search.batches(), limit))
 
     return Result(("path", "source", "sink", "length", "nodes", "links"), blocks)
+
+
+def _with_a_supply_at_each_origin(network: Network) -> Network:
+    """Paths start at nodes, so several supplies at one node count as one."""
+    one_each = {supply.node: supply._replace(settings=Settings()) for supply in network.supplies}
+    return with_supplies(network, list(one_each.values()))

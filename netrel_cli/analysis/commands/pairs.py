@@ -14,11 +14,14 @@ from netrel_cli.analysis.workers import Workers
 from netrel_cli.analysis.workers.local import Processes
 from netrel_cli.control import Control, WarningCollector
 from netrel_cli.errors import InputError, LimitError, shown
+from netrel_cli.model.checks import warn_of_separated_terminals
 from netrel_cli.model.network import Network, Question
+from netrel_cli.model.overrides import with_supplies
 from netrel_cli.model.result import Result, Row
 from netrel_cli.model.supplied import Pair
 
 _LEAST_SHARE = 512 << 20  # enough for the trials of an order, so that every share chooses the same one
+_RELIABILITY = 2 + COLUMNS.index("reliability")
 
 
 class Job(NamedTuple):
@@ -49,15 +52,28 @@ def reliability_of_pairs(
     else:
         pairs = [_resolved(pair, network) for pair in listed]
     job = Job(network, request, control.memory)
-    rows, warned = [], []
+    rows, warned, hopeless = [], [], []
     for done, outcome in enumerate(cluster.map(answer_pair, job, pairs) if cluster else _run_here(job, pairs, control)):
         rows += outcome.rows
         warned += [(pairs[done], text) for text in outcome.warnings[:1]]
+        hopeless += [pairs[done]] * any(row[_RELIABILITY] == 0 for row in outcome.rows)
         control.tick("pairs", done + 1, len(pairs))
+    if hopeless:
+        _explain_first(job, hopeless, control)
     for pair, text in warned[:1]:
         others = f" (and likewise for {len(warned) - 1} more pairs)" if len(warned) > 1 else ""
         control.observer.warn(f"from {shown(pair.source)} to {shown(pair.sink)}: {text}{others}")
     return Result.of(("source", "sink", *COLUMNS), rows)
+
+
+def _explain_first(job: Job, hopeless: list[Pair], control: Control) -> None:
+    """Of the pairs that have a reliability of 0."""
+    network, collector = _asking(job.network, hopeless[0]), WarningCollector()
+    warn_of_separated_terminals(network, collector)
+    reliability(network, job.request, Control(job.memory, control.jobs, collector))
+    others = f" (and it is 0 for {len(hopeless) - 1} more pairs)" if len(hopeless) > 1 else ""
+    for text in collector.warnings[-1:]:
+        control.observer.warn(f"from {shown(hopeless[0].source)} to {shown(hopeless[0].sink)}: {text}{others}")
 
 
 def _resolved(pair: Pair, network: Network) -> Pair:
@@ -67,11 +83,16 @@ def _resolved(pair: Pair, network: Network) -> Pair:
     return pair._replace(source=source, sink=sink)
 
 
+def _asking(network: Network, pair: Pair) -> Network:
+    demand = network.question.demand if pair.demand is None else (pair.demand,)
+    return replace(with_supplies(network, ()), question=Question((pair.source,), (pair.sink,), demand=demand))
+
+
 def answer_pair(job: Job, pair: Pair) -> Outcome:
-    demand = job.network.question.demand if pair.demand is None else (pair.demand,)
-    network = replace(job.network, question=Question((pair.source,), (pair.sink,), demand=demand))
     collector = WarningCollector()
-    result = reliability(network, job.request, Control(job.memory, job.jobs, collector))
+    result = reliability(
+        _asking(job.network, pair), job.request, Control(job.memory, job.jobs, collector), explain=False
+    )
     return Outcome([(pair.source, pair.sink, *row) for batch in result.batches() for row in batch], collector.warnings)
 
 

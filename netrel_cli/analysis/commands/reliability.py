@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from netrel_cli.algorithms.system import System
-from netrel_cli.analysis.demands import demands_of
-from netrel_cli.analysis.methods.answers import Answer
+from netrel_cli.analysis.demands import Demands, Level, demands_of, levels_in, stated_levels
+from netrel_cli.analysis.hopeless import explain_zero
+from netrel_cli.analysis.methods.answers import Answer, between
 from netrel_cli.analysis.methods.choice import answers_by_level
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import Problem, problem_of
+from netrel_cli.analysis.problem import Problem, bracketing_problems
 from netrel_cli.analysis.workers import Workers
-from netrel_cli.control import Control
+from netrel_cli.control import Control, WarningCollector
 from netrel_cli.errors import LimitError
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result
@@ -23,28 +25,61 @@ COLUMNS = ("demand", *Answer._fields)
 _SMALLEST = 1e-300  # below it, doubles start to lose digits
 
 
-def reliability(network: Network, request: Request, control: Control, cluster: Workers | None = None) -> Result:
-    """Answer the network's question. `request` comes from `Request.settled`; a `cluster` draws any samples."""
-    result = _result(network, request, control.within(request.time_limit), cluster)
+def reliability(
+    network: Network, request: Request, control: Control, cluster: Workers | None = None, explain: bool = True
+) -> Result:
+    """Answer the network's question. `request` comes from `Request.settled`; a `cluster` draws any samples.
+
+    With `explain`, a warning says why a reliability is 0.
+    """
+    result = _result(network, request, control.within(request.time_limit), cluster, explain)
     if request.exact and any(row["status"] != "exact" for row in result):
         raise LimitError("these vectors give only bounds, and --exact asks for more; use --method sweep without them")
     return result
 
 
-def _result(network: Network, request: Request, control: Control, cluster: Workers | None) -> Result:
+def _result(network: Network, request: Request, control: Control, cluster: Workers | None, explain: bool) -> Result:
     if given := request.path_vectors or request.cut_vectors:
         from netrel_cli.analysis.methods.given_vectors import by_given_vectors
 
         answered = by_given_vectors(network, given, request, control)
         return Result.of(COLUMNS, [(level.cell, *answer) for level, answer in answered])
-    problem = problem_of(network)
+    problem, *no_worse = bracketing_problems(network)
     demands = demands_of(problem, control, may_sample=request.method in ("auto", "bounds", "mc", "states"))
     found = answers_by_level(problem, demands, request, control, cluster)
+    rows = [(level, found[level.value]) for level in demands.levels]
+    for better in no_worse:
+        rows = _between_roundings(rows, better, request, control, cluster)
     _warn_of_underflow(problem.system, found, control)
+    if explain:
+        explain_zero((problem, *no_worse)[-1], [level for level, answer in rows if not answer.reliability], control)
     meta: dict[str, Any] = {}
-    if demands.every_level and all(answer.status == "exact" for answer in found.values()):
+    if demands.every_level and all(answer.status == "exact" for _, answer in rows):
         meta["expected_capacity"] = _expected_capacity(problem, demands.values, found)
-    return Result.of(COLUMNS, [(level.cell, *found[level.value]) for level in demands.levels], **meta)
+    return Result.of(COLUMNS, [(level.cell, *answer) for level, answer in rows], **meta)
+
+
+def _between_roundings(
+    rows: list[tuple[Level, Answer]], better: Problem, request: Request, control: Control, cluster: Workers | None
+) -> list[tuple[Level, Answer]]:
+    """The rows are those of capacities rounded down. Ask again with them rounded up: the truth lies between."""
+    levels = levels_in(better, [level for level, _ in rows])
+    if stated_levels(better) is None:
+        control.observer.warn(
+            f"the capacities are too fine to add exactly, so levels are rounded down to {float(better.unit):g}"
+        )
+    at_best = answers_by_level(better, Demands(levels), request, replace(control, observer=WarningCollector()), cluster)
+    joined = [(level, between(at_best[own.value], worst)) for (level, worst), own in zip(rows, levels, strict=True)]
+    if any(before.status != after.status for (_, before), (_, after) in zip(rows, joined, strict=True)):
+        rounded = (
+            f"rounding them down and up to {float(better.unit):g} gives different answers, so the status is bounds"
+        )
+        if request.exact:
+            raise LimitError(
+                f"the capacities are too fine to add exactly, and {rounded}; round them, or leave --exact out"
+            )
+        control.observer.warn(f"the capacities are too fine to add exactly, and {rounded}")
+    return joined
 
 
 def _expected_capacity(problem: Problem, levels: list[int], found: dict[int, Answer]) -> float | str:

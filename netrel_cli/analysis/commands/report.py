@@ -18,7 +18,8 @@ from netrel_cli.analysis.commands.reliability import reliability
 from netrel_cli.analysis.commands.states import change_names
 from netrel_cli.analysis.demands import stated_levels
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import Problem, distribution_of, problem_of
+from netrel_cli.analysis.problem import Problem, bracketing_problems, distribution_of, problem_of
+from netrel_cli.analysis.scale import TooFine
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.network import Network
@@ -45,10 +46,10 @@ def findings(network: Network, seed: int, control: Control) -> Findings:
     def asking(demand: Any) -> Network:
         return replace(network, question=replace(network.question, demand=demand))
 
-    problem, request = problem_of(network), Request(seed=seed)
+    request = Request(seed=seed)
     asked = whole = reliability(network, request, control)
-    has_levels = not (problem.is_connectivity or network.question.sink_demands)
-    if has_levels and stated_levels(problem):
+    has_levels = not (network.question.terminals or network.question.sink_demands)
+    if has_levels and stated_levels(bracketing_problems(network)[0]):
         whole = reliability(asking("all"), request, control)
     focus = min(asked.rows, key=lambda row: row["demand"] or 0)
     demand = _capacity(focus["demand"])
@@ -56,7 +57,10 @@ def findings(network: Network, seed: int, control: Control) -> Findings:
     with suppress(LimitError):
         ranked = importance(asking((demand,)) if has_levels else network, control).rows
     cuts = minimal_cuts(network, False, LISTED, None, control).rows
-    states = _failing_states(problem, 1 if problem.is_connectivity else problem.level(demand), control)
+    states = []
+    with suppress(TooFine):
+        problem = problem_of(network)
+        states = _failing_states(problem, 1 if problem.is_connectivity else problem.level(demand), control)
     curve = whole.rows if has_levels else []
     return Findings(network, asked.rows, curve, whole.meta.get("expected_capacity"), focus, ranked, cuts, states)
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 _ROUNDING = 1e-12  # bounds are widened by this share, to hold despite floating-point sums
+_SAME = 1e-14  # two sums of the same terms, taken in other orders, agree to this
 
 
 class Answer(NamedTuple):
@@ -48,3 +50,15 @@ def tighter(a: Answer, b: Answer) -> Answer:
         return a if a.status == "exact" else b
     upper = min(a, b, key=lambda answer: (answer.unreliability_high, -answer.reliability))
     return upper._replace(unreliability_low=min(max(a.unreliability_low, b.unreliability_low), upper.unreliability))
+
+
+def between(best: Answer, worst: Answer) -> Answer:
+    """For a network that is no better than one and no worse than another."""
+    statuses = {best.status, worst.status}
+    if statuses == {"exact"} and all(
+        math.isclose(a, b, rel_tol=_SAME) for a, b in zip(best[:2], worst[:2], strict=True)
+    ):
+        return worst
+    if "estimate" in statuses:
+        return worst._replace(unreliability_low=min(best.unreliability_low, worst.unreliability_low), status="estimate")
+    return bounds(best.unreliability_low, worst.unreliability_high, worst.reliability, worst.method)

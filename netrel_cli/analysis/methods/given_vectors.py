@@ -98,7 +98,7 @@ def _misses_some(
     network: Network, demand: Capacity | None, answer: Answer, cuts: bool, place: Place, control: Control
 ) -> bool:
     """A CSV file cannot say that it was cut short, so a quick sweep checks it where one is possible."""
-    comparable = has_question(network.question) and (demand is None) == bool(network.question.terminals)
+    comparable = has_question(network) and (demand is None) == bool(network.question.terminals)
     if not comparable or answer.status != "exact":
         return False
     try:

@@ -39,7 +39,7 @@ def subject_of(network: Network, failing: str, control: Control) -> Subject:
     """The network with only links, or only the nodes that are not terminals, able to fail."""
     if network.risk_groups:
         control.observer.warn("a signature describes structure alone, so the risk groups play no part")
-    ends = set(network.nodes if network.question.terminals == "all" else network.question.names)
+    ends = set(network.nodes if network.question.terminals == "all" else (*network.question.names, *network.origins))
     odds = Availability(0.5, 0.5, ())
     nodes = {
         name: node._replace(
@@ -48,7 +48,8 @@ def subject_of(network: Network, failing: str, control: Control) -> Subject:
         for name, node in network.nodes.items()
     }
     links = tuple(link._replace(settings=Settings(type=link.settings.type)) for link in network.links)
-    problem = structure_of(replace(network, nodes=nodes, links=links, risk_groups=()))
+    supplies = tuple(supply._replace(settings=Settings()) for supply in network.supplies)
+    problem = structure_of(replace(network, nodes=nodes, links=links, supplies=supplies, risk_groups=()))
     chosen = {index: part for index, part in enumerate(problem.components) if f"{part.kind}s" == failing}
     if not chosen:
         raise InputError(f"there are no {failing} that can fail; terminals never do", network.place)

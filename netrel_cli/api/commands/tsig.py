@@ -18,7 +18,7 @@ from netrel_cli.api.options import (
     listed,
     whole,
 )
-from netrel_cli.errors import InputError
+from netrel_cli.errors import InputError, located
 from netrel_cli.formats.text import numbers
 from netrel_cli.model.result import Result
 
@@ -68,7 +68,7 @@ def tsig(
     if times or shock_rate is not None or shock_q is not None:
         if not times or shock_rate is None or shock_q is None:
             raise InputError("the shock model needs all of --time, --shock-rate and --shock-q")
-        with numbers.located(None):
+        with located(None):
             q = numbers.probability(str(shock_q), "--shock-q")
         shocks = Shocks([amount(each, "time") for each in times], float(amount(shock_rate, "shock_rate")), float(q))
         model = {"time": times, "shock_rate": shocks.rate, "shock_q": shocks.q}

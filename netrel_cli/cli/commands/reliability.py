@@ -11,6 +11,7 @@ from netrel_cli.api.commands import reliability as api
 from netrel_cli.cli.options import FILE, network_command
 from netrel_cli.cli.output import show
 from netrel_cli.cli.terminal import complain
+from netrel_cli.errors import located
 from netrel_cli.formats.text import numbers
 
 _ROUNDING = 1e-12  # an exact 0.81 may be computed as 0.8099999999999999
@@ -45,7 +46,7 @@ _PLACE_WORDS = (("source", "from"), ("sink", "to"), ("demand", "at demand"))
 @click.option("--cut-vectors", type=FILE, metavar="FILE", help="Use these d-MCs, as dmcs writes them.")
 def reliability(require: str | None, **arguments: Any) -> int:
     """The probability of carrying a demand, or of staying connected."""
-    with numbers.located(None):
+    with located(None):
         required = numbers.probability(require or "0", "--require")
     rows = show(api.reliability, arguments).rows
     short = [

@@ -41,24 +41,27 @@ class Format(NamedTuple):
 
 
 _TNTP = r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|FIRST THRU NODE|END OF METADATA)>"
-_XML = r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network)\b)"
+_XML = r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network|gexf)\b)"
 _SNDLIB = r"\A\s*\?SNDlib|^NODES[ \t]*\("
 _DIMACS = r"^p[ \t]+max[ \t]+\d+[ \t]+\d+[ \t]*$"
 _DOT = r'\A\s*(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{'
 _GML = r"^[ \t]*graph\s*\["
-_JSON = r'\A\s*\{\s*"'
-_YAML = r"^(links|components)[ \t]*:(\s|$)|\A\s*\{"
+_NETWORKX = r"\A(#.*\n|\n)*[^\s{#:]([^\n{:]|:\S)*[ ,;\t|]\{('.*:.*)?\}$"
+_JSON = r'\A\s*(\[\s*)?\{\s*"'
+_YAML = r"^(links|components|supplies)[ \t]*:(\s|$)|\A\s*\{"
 
 #: By the name that --input-format and --format take. A file's content is tried against them in this order.
 FORMATS = {
     "tntp": Format("tntp.read_tntp", None, (".tntp",), _TNTP),
-    "graphml": Format("documents.read_xml", "graphml.graphml_text", (".graphml", ".xml"), _XML, Holds.NODES),
+    "graphml": Format("documents.read_xml", "graphml_writer.graphml_text", (".graphml", ".xml"), _XML, Holds.NODES),
     "sndlib": Format("sndlib.read_sndlib", None, (), _SNDLIB),
     "dimacs": Format("dimacs.read_dimacs", None, (".max", ".dimacs"), _DIMACS),
     "dot": Format(None, "dot.dot_text", (".dot", ".gv"), _DOT, Holds.NODES),
     "gml": Format("gml.read_gml", None, (".gml",), _GML),
     "json": Format("documents.read_json", "native_writer.json_text", (".json",), _JSON, Holds.ALL),
     "yaml": Format("documents.read_yaml", "native_writer.yaml_text", (".yaml", ".yml"), _YAML, Holds.ALL),
+    "networkx": Format("networkx_edges.read_networkx_edges", content=_NETWORKX),
+    "matrix": Format("matrix.read_matrix"),
     "node-link": Format("node_link.read_node_link_json"),
     "csv": Format("edge_list.read_table", "edge_list_writer.csv_text", (".csv",)),
     "edges": Format("edge_list.read_table"),

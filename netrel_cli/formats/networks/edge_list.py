@@ -1,58 +1,85 @@
-"""Edge lists and components tables. Where a file can be read two ways, it is refused, not guessed at."""
+"""Edge lists. Where a file can be read two ways, it is refused, not guessed at."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
-from netrel_cli.errors import InputError, Place, shown
-from netrel_cli.formats.networks.fields import NUMERIC_FIELDS, field_named, folded, map_columns, misspelt_field
-from netrel_cli.formats.networks.records import LinkRecord, links_from
+from netrel_cli.errors import BadValue, InputError, Place, shown
+from netrel_cli.formats.networks import lookalikes, matrix
+from netrel_cli.formats.networks.cells import Cells
+from netrel_cli.formats.networks.components_table import component_columns, components_from
+from netrel_cli.formats.networks.fields import LINK_TABLE, Column, field_named, folded, misspelt_field
+from netrel_cli.formats.networks.links import links_from
+from netrel_cli.formats.networks.rows import Rows
+from netrel_cli.formats.networks.settings import FAILURE_KEYS
+from netrel_cli.formats.networks.sheets import rows_of, with_column_numbers
 from netrel_cli.formats.text import numbers
-from netrel_cli.formats.text.delimited import SPACES, Line, Sheet, read_sheet
-from netrel_cli.formats.text.escaping import unescape_formula
-from netrel_cli.formats.text.notation import Notation, looks_numeric
-from netrel_cli.formats.text.numbers import BadValue, located
+from netrel_cli.formats.text.delimited import Line, Sheet, read_sheet
+from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
-from netrel_cli.model.network import Component, Network, Node
-from netrel_cli.model.quantities import Settings
+from netrel_cli.model.network import Network, Node
 
 _POSITIONS = ("from", "to", "p", "capacity")
-_COMPONENT_COLUMNS = (("id", "component"), ("capacity", "state", "mode"), ("probability", "prob", "p"))
+_ROW_NUMBER_HEADINGS = (
+    "link",
+    "edge",
+    "line",
+    "branch",
+    "pipe",
+    "arc",
+    "no",
+    "nr",
+    "index",
+    "row",
+    "name",
+    "column1",
+    "",
+)
 
 
 def read_table(source: Source, options: ReadOptions) -> Network:
-    named = {folded(column): field for field, column in options.columns.items() if not column.isdigit()}
+    """An edge list, or another table that turns out to be a matrix or a table of components."""
+    chosen = options.columns.get("links", {})
+    named = {folded(column): field for field, column in chosen.items() if not column.isdigit()}
 
     def is_header(cells: list[str]) -> bool:
         fields = {named.get(folded(cell)) or field_named(cell) for cell in cells}
         numeric = any(looks_numeric(cell) for cell in cells[:3])
-        return ({"from", "to"} <= fields and not numeric) or _component_columns(cells) is not None
+        return ({"from", "to"} <= fields and not numeric) or component_columns(cells) is not None
 
-    sheet = read_sheet(source, options, is_header)
-    if sheet.header is None:
-        sheet = _without_titles(sheet, source.place, options)
+    sheet, place = read_sheet(source, options, is_header), source.place
     if not sheet.rows:
-        raise InputError("the file lists no links", source.place)
-    if sheet.header and (positions := _component_columns(sheet.header.cells)):
-        return _components(sheet, positions, source.place, options)
-    return _network(sheet, source.place, options)
+        raise InputError("the file lists no links", place)
+    if options.input_format not in ("edges", "csv") and matrix.is_named_matrix(sheet):
+        return matrix.network_of(sheet, place, options)
+    if sheet.header and (positions := component_columns(sheet.header.cells)):
+        return components_from(sheet, positions, place, options)
+    if sheet.header is None:
+        if not options.input_format and not {"from", "to"} <= chosen.keys():
+            lookalikes.refuse_other_tables(sheet, place, options)
+        sheet = _without_titles(sheet, place, options)
+    if sheet.header is None:
+        _warn_of_links_in_comments(sheet, place, options)
+    return network_of(sheet, place, options)
 
 
 def _without_titles(sheet: Sheet, place: Place, options: ReadOptions) -> Sheet:
     """For a table with no known header: skip lone cells at the top, and settle what the first row is."""
-    rows = sheet.rows
-    titles = next((index for index, row in enumerate(rows) if len(row.cells) > 1), 0)
-    for row in rows[:titles]:
-        options.observer.warn(f"{place.at(row.number)}: {shown(row.cells[0])} was skipped as a title")
-    rows = rows[titles:]
-    if options.header and rows:
-        return Sheet(rows[0], rows[1:], sheet.delimiter)
+    titles = next((index for index, row in enumerate(sheet.rows) if len(row.cells) > 1), 0)
+    rows = sheet.rows[titles:]
+    if titles:
+        first, more = sheet.rows[0], f" and {titles - 1} more lines were" if titles > 1 else " was"
+        options.observer.warn(f"{place.at(first.number)}: {shown(first.cells[0])}{more} skipped as a title")
+    if options.header:
+        if len(rows) < 2:
+            raise InputError("the file lists no links", place)
+        return sheet._replace(header=rows[0], rows=rows[1:])
     if options.header is None and len(rows) > 1 and _may_be_header(rows):
         advice = "pass --header (and --column from=NAME --column to=NAME) or --no-header"
         message = f"{shown(' '.join(rows[0].cells))} may be a heading rather than a link; {advice}"
         raise InputError(message, place.at(rows[0].number))
-    return Sheet(None, rows, sheet.delimiter)
+    return sheet._replace(rows=rows)
 
 
 def _may_be_header(rows: list[Line]) -> bool:
@@ -65,40 +92,95 @@ def _may_be_header(rows: list[Line]) -> bool:
     return len(first) > 2 or len(rows) > 2 or all(map(looks_numeric, nodes))
 
 
-def _columns(sheet: Sheet, place: Place, options: ReadOptions) -> tuple[list[str], dict[str, str]]:
-    """A name for each column, and the column that gives each field."""
-    header = [unescape_formula(cell) for cell in sheet.header.cells] if sheet.header else []
-    count = len(header) or max(len(row.cells) for row in sheet.rows)
-    names = [cell or f"column{index}" for index, cell in enumerate(header or [""] * count, 1)]
-    where = place.at(sheet.header.number if sheet.header else None)
-    if len(set(names)) < len(names):
-        repeated = next(name for index, name in enumerate(names) if name in names[:index])
-        raise InputError(f"the column {shown(repeated)} is given twice", where)
-    by_number = {str(index): name for index, name in enumerate(names, 1)}
-    chosen = {field: c if c in names else by_number.get(c, c) for field, c in options.columns.items()}
-    mapping = map_columns(names, chosen, where)
-    for field, name in zip(_POSITIONS[: 2 if header else 4], names, strict=False):
-        has_odds = field == "p" and {"q", "mttf", "states"} & {*mapping}
-        if field not in mapping and name not in (*chosen.values(), *mapping.values()) and not has_odds:
-            mapping[field] = name
-    if "from" not in mapping or "to" not in mapping:
-        raise InputError("a link needs two ends: from to [p [capacity]]", place.at(sheet.rows[0].number))
-    for name in header:
-        if (meant := misspelt_field(name)) and meant not in mapping and name not in chosen.values():
-            options.observer.warn(
-                f"{where}: the column {shown(name)} is not used; for {meant}, pass --column {meant}={name}"
-            )
-    if not header and not chosen:
+def _warn_of_links_in_comments(sheet: Sheet, place: Place, options: ReadOptions) -> None:
+    """`#a b 0.9` may be a link that was commented out, or one from a node called #a."""
+    if not sheet.comments:
+        return
+    lengths = {len(row.cells) for row in sheet.rows}
+    nodes = {cell for row in sheet.rows for cell in row.cells[:2]}
+
+    def is_like_a_link(cells: list[str]) -> bool:
+        has_numbers = len(cells) > 2 and all(map(looks_numeric, cells[2:]))
+        return len(cells) in lengths and (has_numbers or (len(cells) == 2 and not nodes.isdisjoint(cells)))
+
+    if lines := [line.number for line in sheet.comments if is_like_a_link(line.cells)]:
+        which = (
+            f"this row and {len(lines) - 1} more look like links, but start"
+            if lines[1:]
+            else "this row looks like a link, but starts"
+        )
+        options.observer.warn(
+            f"{place.at(lines[0])}: {which} with # and so count as comments; to keep one, quote its first cell"
+        )
+
+
+def network_of(sheet: Sheet, place: Place, options: ReadOptions) -> Network:
+    """From a table with a link in each row."""
+    options = with_column_numbers(options, sheet, LINK_TABLE)
+    if not sheet.header and not options.columns["links"] and not options.ignored["links"]:
         _check_positions(sheet, place)
-    return names, mapping
+    return network_from_rows(rows_of(sheet, LINK_TABLE, place, options), sheet.header is not None, options)
+
+
+def network_from_rows(rows: Rows, has_header: bool, options: ReadOptions) -> Network:
+    cells = Cells(rows, LINK_TABLE, options, "link")
+    _add_columns_by_position(cells, has_header)
+    tails, heads = (rows.cells(cells.columns[end].heading) for end in ("from", "to"))
+    if "" in tails or "" in heads:
+        row = next(row for row, ends in enumerate(zip(tails, heads, strict=True)) if "" in ends)
+        texts = " ".join(filter(None, (rows.cells(heading)[row] for heading in rows.headings)))
+        raise InputError(f"a link needs two ends, but the row is {shown(texts)}", rows.places[row])
+    for heading in cells.unused_headings():
+        if (meant := misspelt_field(heading)) and meant not in cells.columns:
+            cells.warn(
+                f"the column {shown(heading)} is not used; for {meant}, pass {LINK_TABLE.option(meant, heading)}"
+            )
+    return links_from(cells, tails, heads).with_nodes(_nodes_at_ends(tails, heads, rows.places), rows.place.at(None))
+
+
+def _nodes_at_ends(tails: Sequence[str], heads: Sequence[str], places: list[Place]) -> dict[str, Node]:
+    first_place: dict[str, Place] = {}
+    for tail, head, place in zip(tails, heads, places, strict=True):
+        first_place.setdefault(tail, place)
+        first_place.setdefault(head, place)
+    return {name: Node(name, place=place) for name, place in first_place.items()}
+
+
+def _add_columns_by_position(cells: Cells, has_header: bool) -> None:
+    """The ends are the first two columns, unless named. With no header, `p` and `capacity` follow."""
+    unused = cells.unused_headings()
+    if has_header and cells.columns.keys().isdisjoint(("from", "to")) and _starts_with_row_numbers(cells.rows, unused):
+        first, tail, head = cells.rows.headings[:3]
+        advice = f"name them, as in {LINK_TABLE.option('from', tail)} {LINK_TABLE.option('to', head)}"
+        raise InputError(
+            f"no heading names the links' ends, and {shown(first)} seems to number the rows; {advice}", cells.rows.place
+        )
+    for field, heading in zip(_POSITIONS[: 2 if has_header else 4], cells.rows.headings, strict=False):
+        has_odds = field == "p" and not cells.columns.keys().isdisjoint(FAILURE_KEYS)
+        if field not in cells.columns and heading in unused and not has_odds:
+            cells.columns[field] = Column(heading)
+    if "from" not in cells.columns or "to" not in cells.columns:
+        advice = "name them with --column from=NAME --column to=NAME" if has_header else "from to [p [capacity]]"
+        raise InputError(f"a link needs two ends: {advice}", cells.rows.places[0])
+
+
+def _starts_with_row_numbers(rows: Rows, unused: list[str]) -> bool:
+    """Whether the first column seems to name the links, and the next two their ends."""
+    if len(rows.headings) < 3 or not set(rows.headings[:3]) <= set(unused):
+        return False
+    first, second, third = (set(rows.cells(heading)) for heading in rows.headings[:3])
+    is_unique = len(first) == len(rows)
+    return is_unique and (folded(rows.headings[0]) in _ROW_NUMBER_HEADINGS or len(second & third) > len(first & second))
 
 
 def _check_positions(sheet: Sheet, place: Place) -> None:
     """Without a header the third column is a probability. Refuse files where it is likely something else."""
+    checked: set[str] = set()
     for number, cells in sheet.rows:
-        if len(cells) > 2 and looks_numeric(cells[2]):
+        if len(cells) > 2 and cells[2] not in checked and looks_numeric(cells[2]):
+            checked.add(cells[2])
             try:
-                numbers.probability(cells[2].replace(",", ".").replace(" ", ""))
+                numbers.probability_ratio(cells[2].replace(",", ".").replace(" ", ""), "p")
             except BadValue:
                 fault = f"the third column is read as a probability, but holds {cells[2]}"
                 advice = "if it is something else, add a header or pass --column capacity=3 or --column ignore=3"
@@ -106,80 +188,8 @@ def _check_positions(sheet: Sheet, place: Place) -> None:
         if len(cells) > len(_POSITIONS):
             fault = f"{len(cells)} columns, where `from to [p [capacity]]` has at most 4"
             raise InputError(f"{fault}; add a header, and quote names with spaces", place.at(number))
-    longer = [row for row in sheet.rows if len(row.cells) > 2]
+    longer = [row for row in sheet.rows if len(row.cells) > 2] if sheet.delimiter == "," else []
     split = [row for row in longer if row.cells[2] == "0" and row.cells[3:] and row.cells[3].isdigit()]
-    if sheet.delimiter == "," and split and all(row.cells[2] in ("0", "1") for row in longer):
+    if split and all(row.cells[2] in ("0", "1") for row in longer):
         fault = f"0,{split[0].cells[3]} may be one probability with a decimal comma, or p and a capacity"
         raise InputError(f"{fault}; add a header, or use decimal points", place.at(split[0].number))
-
-
-def _network(sheet: Sheet, place: Place, options: ReadOptions) -> Network:
-    names, mapping = _columns(sheet, place, options)
-    tables = [_values(row, names, mapping, sheet, place) for row in sheet.rows]
-    numeric = {mapping[field]: field for field in NUMERIC_FIELDS if field in mapping}
-    cells = (values.get(column, "") for values in tables for column in numeric)
-    notation = Notation(cells, sheet.delimiter, options.decimal)
-    records = []
-    for row, values in zip(sheet.rows, tables, strict=True):
-        try:
-            for column, field in numeric.items():
-                if text := values.get(column):
-                    values[column] = notation.plain(text, probability=field in ("p", "q"))
-        except BadValue as error:
-            raise InputError(str(error), place.at(row.number)) from None
-        if values.get(mapping.get("states", "")):
-            values[mapping["states"]] = notation.plain_states(values[mapping["states"]])
-        tail, head = values.get(mapping["from"]), values.get(mapping["to"])
-        if not tail or not head:
-            raise InputError(
-                f"a link needs two ends, but the row is {shown(' '.join(row.cells))}", place.at(row.number)
-            )
-        records.append(LinkRecord(tail, head, values, row.number))
-    links = links_from(records, mapping, bool(options.directed), place, options)
-    nodes: dict[str, Node] = {}
-    for link in links:
-        for name in (link.tail, link.head):
-            if name not in nodes:
-                nodes[name] = Node(name, place=link.place)
-    return Network(place, nodes, links)
-
-
-def _values(row: Line, names: list[str], mapping: Mapping[str, str], sheet: Sheet, place: Place) -> dict[str, str]:
-    cells = row.cells
-    if sheet.delimiter == SPACES and len(cells) > len(names) and names[-1] == mapping.get("states"):
-        cells = [*cells[: len(names) - 1], " ".join(cells[len(names) - 1 :])]
-    # With spaces, a missing cell would shift the later ones into the wrong columns.
-    if len(cells) > len(names) or (sheet.delimiter == SPACES and sheet.header and len(cells) < len(names)):
-        advice = "quote cells that hold the delimiter, or name it with --delimiter"
-        raise InputError(f"{len(cells)} cells under {len(names)} headings; {advice}", place.at(row.number))
-    return dict(zip(names, map(unescape_formula, cells), strict=False))
-
-
-def _component_columns(cells: list[str]) -> list[int] | None:
-    """Where id, capacity and probability stand, if this is the header of a components table."""
-    words = [folded(cell) for cell in cells]
-    found = [words.index(word) for choices in _COMPONENT_COLUMNS for word in choices if word in words]
-    is_edge_list = any(field_named(cell) == "from" for cell in cells)
-    return found if len(found) == len(_COMPONENT_COLUMNS) and not is_edge_list else None
-
-
-def _components(sheet: Sheet, positions: list[int], place: Place, options: ReadOptions) -> Network:
-    width = len(sheet.header.cells) if sheet.header else 0
-    for row in sheet.rows:
-        if not max(positions) < len(row.cells) <= width or not all(row.cells[index] for index in positions):
-            raise InputError("each row needs one id, one capacity and one probability", place.at(row.number))
-    cells = (row.cells[index] for row in sheet.rows for index in positions[1:])
-    notation = Notation(cells, sheet.delimiter, options.decimal)
-    modes: dict[str, tuple[Place, list[tuple[str, str]]]] = {}
-    for row in sheet.rows:
-        name, state, share = (unescape_formula(row.cells[index]) for index in positions)
-        with located(place.at(row.number), f"component {shown(name)}"):
-            pair = notation.plain(state), notation.plain(share, probability=True)
-            numbers.probability(pair[1])
-        modes.setdefault(name, (place.at(row.number), []))[1].append(pair)
-    components = []
-    for name, (where, pairs) in modes.items():
-        with located(where, f"component {shown(name)}"):
-            settings = Settings(states=numbers.distribution(tuple(pairs), labels=True))
-        components.append(Component(name, "component", settings, where))
-    return Network(place, loose_components=tuple(components))

@@ -1,4 +1,4 @@
-"""Which column or attribute gives which field of a component.
+"""Which column or attribute gives which field of a link, a node or a supply.
 
 Files say the same thing in many words: `From Bus`, `src` and `Node 1` all give the field `from`. Headings are compared
 *folded*, which is without case, spacing or a unit in brackets, so `MTTR (h)` is `mttr`. --column overrides them all.
@@ -9,103 +9,216 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown, suggestion
-from netrel_cli.formats.networks.settings import ODDS_KEYS
+from netrel_cli.formats.networks.settings import FAILURE_KEYS, LIFE_KEYS
+from netrel_cli.formats.text import units
+from netrel_cli.formats.text.options import ReadOptions
 
-NUMERIC_FIELDS = ("p", "q", "mttf", "mttr", "capacity")
-IGNORED = "ignore"
 PERCENT_UNITS = ("%", "in %", "percent", "pct")
 _PLAIN_UNITS = ("", "-", "1", "0-1", "0..1", "p", "q", "pu", "fraction", "probability")
 
-_SYNONYMS = {
+_SETTINGS = {
+    "p": "reliability availability avail pup",
+    "q": "unreliability unavailability failureprobability pfail pdown",
+    "capacity": "cap",
+    "states": "",
+    "type": "",
+    "mttf": "mtbf",
+    "mttr": "",
+    "failure_rate": "outagerate",
+    "weibull_scale": "",
+    "weibull_shape": "",
+    "in_service": "",
+}
+_LINKS = _SETTINGS | {
     "from": "source src origin start tail frombus fbus busfrom fromnode nodefrom fromnodeid fromid sourcenode "
     "sourceid startnode initnode node1 nodea bus1 site1 sitea fromsite aend",
     "to": "target destination dest dst sink end head tobus tbus busto tonode nodeto tonodeid toid targetnode "
     "targetid destinationnode endnode termnode node2 nodeb bus2 site2 siteb tosite bend zend",
     "id": "uid linkid edgeid",
-    "p": "reliability availability avail pup",
-    "q": "unreliability unavailability failureprobability pfail pdown",
-    "capacity": "cap",
-    "mttf": "mtbf",
-    "mttr": "",
-    "states": "",
-    "type": "",
     "directed": "oneway",
+    "failure_rate_per_km": "",
+    "length": "",
+    "parallel": "",
 }
-LINK_FIELDS = tuple(_SYNONYMS)
-_FIELD_OF = {word: field for field, words in _SYNONYMS.items() for word in (field, *words.split())}
+_NODES = _SETTINGS | {"weight": "customers", "through": ""}
+_NODE_TABLE = _NODES | {"id": "node nodeid bus busid busi junction", "demand": "load", "isolated": ""}
+_SUPPLIES = _SETTINGS | {"id": "uid genuid supply supplyid", "node": "nodeid bus busid", "capacity": "cap pmax"}
+
+#: These are often headings of something else, so they are parsed only when a question needs them.
+LENIENT_FIELDS = ("failure_rate", "failure_rate_per_km", "length", "weibull_scale", "weibull_shape", "weight")
+NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", *LIFE_KEYS)
+
 _LONG_HEADINGS = ("capacity", "availability", "unavailability", "reliability", "unreliability", "directed")
 _LONGEST_HEADING = 200  # what follows is ignored, which keeps the search for a unit quick
 _SLIP_SIMILARITY = 0.88  # about one wrong letter in eight
 _UNIT = re.compile(r"\s*(?:[(\[](.*)[)\]]|(%))\s*$")
 
 
-def unit_of(column: str) -> str:
+class Vocabulary(NamedTuple):
+    """The fields of one kind of table."""
+
+    table: str  # as --column names it
+    field_of: Mapping[str, str]  # by folded heading
+
+    @staticmethod
+    def of(table: str, synonyms: Mapping[str, str], without: Iterable[str] = ()) -> Vocabulary:
+        kept = {field: words for field, words in synonyms.items() if field not in without}
+        return Vocabulary(
+            table, {word: f for f, words in kept.items() for word in (f.replace("_", ""), *words.split())}
+        )
+
+    @property
+    def fields(self) -> list[str]:
+        return list(dict.fromkeys(self.field_of.values()))
+
+    def option(self, field: str, heading: str = "NAME") -> str:
+        """The option that takes this field from that column."""
+        value = f"{'' if self.table == 'links' else self.table + '.'}{field}={heading}"
+        return f"--column {value}" if re.fullmatch(r"[\w.=]+", value) else f"--column '{value}'"
+
+
+LINK_TABLE = Vocabulary.of("links", _LINKS)
+LINK_ATTRIBUTES = Vocabulary.of("links", _LINKS, without=("from", "to", "id"))
+NODE_TABLE = Vocabulary.of("nodes", _NODE_TABLE)
+NODE_ATTRIBUTES = Vocabulary.of("nodes", _NODES)
+SUPPLY_TABLE = Vocabulary.of("supplies", _SUPPLIES)
+TABLES = {vocabulary.table: vocabulary for vocabulary in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE)}
+
+
+class Column(NamedTuple):
+    heading: str
+    unit: str = ""
+    lenient: bool = False  # it is parsed only when a question needs it
+    true_when: str | None = None  # for a yes-or-no field that --column takes from one value of a column
+    rival: str | None = None  # another lenient heading with the same meaning
+
+
+Columns = dict[str, Column]  # by field
+
+
+def unit_of(heading: str) -> str:
     """What a heading such as `MTTR (h)` has in brackets."""
-    match = _UNIT.search(column[:_LONGEST_HEADING])
+    match = _UNIT.search(heading[:_LONGEST_HEADING])
     return (match[1] or match[2] or "").strip().lower() if match else ""
 
 
-def folded(column: str) -> str:
+def folded(heading: str) -> str:
     """A heading without its case, spacing and unit."""
-    return re.sub(r"[\W_]+", "", _UNIT.sub("", column[:_LONGEST_HEADING]).casefold())
+    return re.sub(r"[\W_]+", "", _UNIT.sub("", heading[:_LONGEST_HEADING]).casefold())
 
 
-def field_named(column: str) -> str | None:
-    return _FIELD_OF.get(folded(column))
+def field_named(heading: str, vocabulary: Vocabulary = LINK_TABLE) -> str | None:
+    return vocabulary.field_of.get(folded(heading))
 
 
-def misspelt_field(column: str) -> str | None:
+def meaning_of(heading: str, vocabulary: Vocabulary) -> tuple[str, Column] | None:
+    """The field that a heading names, with its unit: in brackets, or as last words, as in `length_km`."""
+    field, column = field_named(heading, vocabulary), Column(heading, unit_of(heading))
+    if field is None:
+        stem, unit = _without_unit_words(heading)
+        field, column = field_named(stem, vocabulary), Column(heading, unit, lenient=True)
+        if field not in LIFE_KEYS:
+            return None
+    assert field
+    field = _by_unit(field, column.unit, vocabulary)
+    return field, column._replace(lenient=column.lenient or field in LENIENT_FIELDS)
+
+
+def _without_unit_words(heading: str) -> tuple[str, str]:
+    words = re.split(r"[\s_]+", heading[:_LONGEST_HEADING].strip())
+    for count in range(1, len(words)):
+        if units.is_unit(" ".join(words[count:])):
+            return " ".join(words[:count]), " ".join(words[count:]).lower()
+    return "", ""
+
+
+def _by_unit(field: str, unit: str, vocabulary: Vocabulary) -> str:
+    """`Failure rate (1/km/y)` is a rate per km."""
+    per_km = field == "failure_rate" and units.is_per_length(unit) and "length" in vocabulary.field_of
+    return "failure_rate_per_km" if per_km else field
+
+
+def misspelt_field(heading: str) -> str | None:
     """The field that an unknown heading is a slip of the pen away from."""
-    if field_named(column):
+    if field_named(heading):
         return None
-    near = difflib.get_close_matches(folded(column), _LONG_HEADINGS, n=1, cutoff=_SLIP_SIMILARITY)
-    return _FIELD_OF[near[0]] if near else None
+    near = difflib.get_close_matches(folded(heading), _LONG_HEADINGS, n=1, cutoff=_SLIP_SIMILARITY)
+    return LINK_TABLE.field_of[near[0]] if near else None
 
 
-def map_columns(
-    columns: Iterable[str], chosen: Mapping[str, str], place: Place, fields: Iterable[str] = LINK_FIELDS
-) -> dict[str, str]:
+def ignored_headings(headings: list[str], vocabulary: Vocabulary, options: ReadOptions, place: Place) -> set[str]:
+    return {_heading_called(wanted, headings, place) for wanted in options.ignored.get(vocabulary.table, ())}
+
+
+def map_columns(headings: list[str], vocabulary: Vocabulary, options: ReadOptions, place: Place) -> Columns:
     """Which column gives each field: the one that --column names, or else one with a known heading."""
-    present = list(columns)
-    mapping = {field: _column_called(wanted, present, place) for field, wanted in chosen.items()}
-    mapping |= _known_columns(present, mapping, fields, place)
-    mapping.pop(IGNORED, None)
-    _check_units(mapping, place)
-    return mapping
+    chosen: Columns = {}
+    for field, wanted in options.columns.get(vocabulary.table, {}).items():
+        column = _chosen_column(field, wanted, headings, place)
+        chosen[_by_unit(field, column.unit, vocabulary)] = column
+    taken = {column.heading for column in chosen.values()} | ignored_headings(headings, vocabulary, options, place)
+    known = _known_columns([each for each in headings if each not in taken], chosen, vocabulary, place)
+    return _with_checked_units(chosen | known, place, options)
 
 
-def _column_called(wanted: str, present: list[str], place: Place) -> str:
-    matches = [wanted] if wanted in present else [column for column in present if folded(column) == folded(wanted)]
+def _chosen_column(field: str, wanted: str, headings: list[str], place: Place) -> Column:
+    """The option can add a unit that the heading lacks, as in `length=Length (mi)`."""
+    if field in ("in_service", "directed") and wanted not in headings and "=" in wanted:
+        name, _, value = wanted.rpartition("=")
+        return Column(_heading_called(name, headings, place), true_when=value)
+    heading = _heading_called(wanted, headings, place)
+    unit_words = _without_unit_words(heading)[1] if field in LIFE_KEYS else ""
+    return Column(heading, unit_of(wanted) or unit_of(heading) or unit_words)
+
+
+def _heading_called(wanted: str, headings: list[str], place: Place) -> str:
+    matches = [wanted] if wanted in headings else [each for each in headings if folded(each) == folded(wanted)]
     if len(matches) != 1:
-        raise InputError(f"there is no column or attribute {shown(wanted)}{suggestion(wanted, present)}", place)
+        raise InputError(f"there is no column or attribute {shown(wanted)}{suggestion(wanted, headings)}", place)
     return matches[0]
 
 
-def _known_columns(
-    present: list[str], chosen: Mapping[str, str], fields: Iterable[str], place: Place
-) -> dict[str, str]:
+def _known_columns(headings: list[str], chosen: Columns, vocabulary: Vocabulary, place: Place) -> Columns:
     """The fields that headings name, apart from those that --column has settled."""
     settled = set(chosen)
-    if settled & {"p", "q", "states"}:  # one chosen distribution replaces any other that the file has
-        settled |= {*ODDS_KEYS, "states"}
-    mapping: dict[str, str] = {}
-    for column in present:
-        field = field_named(column)
-        if field is None or field not in fields or field in settled or column in chosen.values():
-            continue
-        if field in mapping:
-            choice = f"choose with --column {field}=NAME"
-            raise InputError(f"{shown(mapping[field])} and {shown(column)} both mean {field}; {choice}", place)
-        mapping[field] = column
-    return mapping
+    if settled.intersection(FAILURE_KEYS):  # one chosen distribution replaces any other that the file has
+        settled.update(FAILURE_KEYS)
+    meanings = [meaning for heading in headings if (meaning := meaning_of(heading, vocabulary))]
+    columns: Columns = {}
+    for field, column in sorted(meanings, key=lambda meaning: meaning[1].lenient):
+        first = column if field in settled else columns.setdefault(field, column)
+        if first is not column and not column.lenient:
+            raise InputError(two_meanings(field, first.heading, column.heading, vocabulary), place)
+        if first is not column and first.lenient:
+            columns[field] = first._replace(rival=column.heading)
+    return columns
 
 
-def _check_units(mapping: Mapping[str, str], place: Place) -> None:
-    for column in (mapping[field] for field in ("p", "q") if field in mapping):
-        if unit_of(column) not in (*PERCENT_UNITS, *_PLAIN_UNITS):
-            raise InputError(f"the unit of {shown(column)} is not known; give a fraction or a percentage", place)
-    working, repairing = (unit_of(mapping.get(field, "")) for field in ("mttf", "mttr"))
-    if working and repairing and working.rstrip("s") != repairing.rstrip("s"):
-        raise InputError(f"mttf is in {shown(working)} but mttr in {shown(repairing)}; use one unit", place)
+def two_meanings(field: str, first: str, second: str, vocabulary: Vocabulary) -> str:
+    return f"{shown(first)} and {shown(second)} both mean {field}; choose with {vocabulary.option(field)}"
+
+
+def _with_checked_units(columns: Columns, place: Place, options: ReadOptions) -> Columns:
+    for column in (columns[field] for field in ("p", "q") if field in columns):
+        if column.unit not in (*PERCENT_UNITS, *_PLAIN_UNITS):
+            raise InputError(
+                f"the unit of {shown(column.heading)} is not known; give a fraction or a percentage", place
+            )
+    if "mttf" not in columns or "mttr" not in columns:
+        return columns
+    # Availability needs only the ratio of the two, so one unit serves for both, whatever it is.
+    working, repairing = columns["mttf"], columns["mttr"]
+    named = {unit.rstrip("s"): unit for unit in (working.unit, repairing.unit) if unit}
+    if len(named) != 1 or (working.unit and repairing.unit and units.is_unit(working.unit)):
+        return columns
+    (unit,) = named.values()
+    both = f"{shown(working.heading)} and {shown(repairing.heading)} are both taken to be in {shown(unit)}"
+    if not units.is_unit(unit):
+        options.observer.warn(f"{place}: {both}, which is not a known unit; where time matters, it counts as hours")
+        unit = ""
+    elif unit not in ("h", "hr", "hrs", "hour", "hours"):
+        options.observer.warn(f"{place}: {both}; if they differ, give each its unit in brackets")
+    return columns | {"mttf": working._replace(unit=unit), "mttr": repairing._replace(unit=unit)}

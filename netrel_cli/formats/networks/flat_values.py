@@ -1,12 +1,19 @@
-"""A network's parts as flat names and texts, for the writers of other tools' formats."""
+"""A network's parts as flat names and texts, for the writers of other tools' formats. Numbers have no units there."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from decimal import Decimal
 
-from netrel_cli.formats.networks.fields import field_named
-from netrel_cli.formats.networks.settings import settings_as_text
-from netrel_cli.model.network import Network, Node
+from netrel_cli.formats.networks.fields import LINK_TABLE, NODE_ATTRIBUTES, field_named
+from netrel_cli.formats.networks.settings import settings_as_text, unreadable_as_text
+from netrel_cli.formats.text import numbers
+from netrel_cli.model.network import Link, Network, Node
+from netrel_cli.model.quantities import Settings
+
+#: Attributes with these names would change the answer when the file is read back.
+_RESERVED = ("label", "name", "through")
+_HARMLESS_FIELDS = ("length", "weight")
 
 
 def network_values(network: Network) -> dict[str, str]:
@@ -14,21 +21,43 @@ def network_values(network: Network) -> dict[str, str]:
     return {key: text for key, text in texts.items() if text}
 
 
-def kept_attributes(attributes: Mapping[str, str]) -> dict[str, str]:
-    """Attributes, renamed where a reader would take them for a field."""
-    reserved = ("label", "name", "through")
-    return {f"attr_{key}" if field_named(key) or key in reserved else key: v for key, v in attributes.items()}
+def kept_attributes(attributes: Mapping[str, str], beside: Mapping[str, str] | None = None) -> dict[str, str]:
+    """Attributes, renamed where a reader would take them for a field, or where they would hide one `beside` them."""
+
+    def clashes(key: str) -> bool:
+        field = field_named(key, LINK_TABLE) or (field_named(key, NODE_ATTRIBUTES) if key != "weight" else None)
+        return key in _RESERVED or key in (beside or ()) or field not in (None, *_HARMLESS_FIELDS)
+
+    return {f"attr_{key}" if clashes(key) else key: text for key, text in attributes.items()}
+
+
+def setting_values(settings: Settings) -> dict[str, str]:
+    """Fractions in place of percentages, and times, rates and lengths in netrel's own units."""
+    texts = settings_as_text(settings)
+    for key in texts.keys() & {"p", "q"}:
+        if texts[key].endswith("%"):
+            texts[key] = f"{Decimal(texts[key][:-1].strip()).scaleb(-2):f}"
+    for quantity in filter(None, settings.life):
+        if quantity.key in texts and not numbers.is_number(texts[quantity.key]):
+            texts[quantity.key] = repr(float(quantity.value()))
+    return texts
 
 
 def node_values(node: Node) -> dict[str, str]:
-    return settings_as_text(node.settings) | ({} if node.through else {"through": "false"})
+    weight = {"weight": node.weight.text} if node.weight else {}
+    return setting_values(node.settings) | weight | ({} if node.through else {"through": "false"})
+
+
+def link_attributes(link: Link) -> dict[str, str]:
+    return unreadable_as_text(*link.settings.life) | dict(link.attributes)
 
 
 def link_values(network: Network) -> list[dict[str, str]]:
     some_state = any(link.settings.capacity is not None for link in network.links)
-    return [
-        settings_as_text(link.settings)
-        | ({"capacity": "1"} if some_state and not link.settings.states_capacity else {})
-        | kept_attributes(link.attributes)
-        for link in network.links
-    ]
+    rows = []
+    for link in network.links:
+        values = setting_values(link.settings)
+        if some_state and not link.settings.states_capacity:
+            values["capacity"] = "1"
+        rows.append(values | kept_attributes(link_attributes(link), values))
+    return rows

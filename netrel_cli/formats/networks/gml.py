@@ -6,7 +6,7 @@ import html
 import re
 from typing import NamedTuple
 
-from netrel_cli.errors import InputError, shown
+from netrel_cli.errors import InputError, located, shown
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
@@ -34,12 +34,15 @@ def read_gml(source: Source, options: ReadOptions) -> Network:
             nodes.append(NodeRecord(values.pop("id", ""), values, entry.line))
         elif entry.key == "edge" and isinstance(entry.value, list):
             values = _flattened(entry.value)
-            links.append(LinkRecord(values.pop("source", ""), values.pop("target", ""), values, entry.line))
+            ends = values.pop("source", ""), values.pop("target", "")
+            links.append(LinkRecord(*ends, values, entry.line))
         elif entry.key != "multigraph":
             others.append(entry)
     attributes = _flattened(others)
-    with numbers.located(source.place):
+    with located(source.place):
         directed = numbers.boolean(attributes.pop("directed"), "directed") if "directed" in attributes else None
+    if directed is None and any("oneway" in link.values for link in links):
+        directed = bool(options.directed)  # NetworkX leaves the key out of an undirected graph, as GML allows
     return graph_from(nodes, links, directed, source.place, options, attributes)
 
 

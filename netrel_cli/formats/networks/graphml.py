@@ -1,86 +1,121 @@
-"""GraphML. NetworkX's reader is not used: it reorders links, rounds decimals and refuses mixed graphs."""
+"""GraphML. NetworkX's reader is not used: it reorders links, rounds decimals and refuses mixed graphs.
+
+The file is read as a stream of tags, since building a tree of them first would take most of the time.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
 from dataclasses import replace
-from xml.sax.saxutils import escape, quoteattr
 
-from netrel_cli.errors import InputError, Place
-from netrel_cli.formats.networks.flat_values import kept_attributes, link_values, network_values, node_values
+from netrel_cli.errors import InputError, Place, located
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
+from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.formats.text.xml_tree import Element
+from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
+from netrel_cli.formats.text.xml_tree import XmlStream
 from netrel_cli.model.network import Network
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# How many tags are open around a key or the graph; around a node or an edge; and around one of their values.
+_TOP, _ITEM, _VALUE = 1, 2, 3
 
 
-def read_graphml(root: Element, place: Place, options: ReadOptions) -> Network:
-    graphs = list(root.all("graph"))
-    if len(graphs) != 1:
-        raise InputError(f"a GraphML file must hold one graph, not {len(graphs)}", place)
-    graph = graphs[0]
-    for element in (*graph.all("hyperedge"), *graph.all("node", "graph")):
-        raise InputError("hyperedges and nested graphs are not read", place.at(element.line))
-    keys = {key.attributes.get("id", ""): key for key in root.all("key")}
-    names = {code: key.attributes.get("attr.name", code) for code, key in keys.items()}
-    defaults = [
-        (key.attributes.get("for", "all"), names[code], key.text_at("default"))
-        for code, key in keys.items()
-        if key.text_at("default")
-    ]
-    unread = set()
-
-    def values(element: Element) -> dict[str, str]:
-        found = {name: value for scope, name, value in defaults if scope in (element.tag, "all")}
-        for data in element.all("data"):
-            code = data.attributes.get("key", "")
-            found[names.get(code, code)] = data.text
-            if data.children:
-                unread.add("drawing styles")
-                for shape in data.children:  # where yEd keeps a node's label
-                    if label := shape.text_at("NodeLabel"):
-                        found.setdefault("label", label)
-        return found
-
-    nodes = [NodeRecord(node.attributes.get("id", ""), values(node), node.line) for node in graph.all("node")]
-    links = []
-    for edge in graph.all("edge"):
-        own = {key: edge.attributes[key] for key in ("id", "directed") if key in edge.attributes}
-        ends = edge.attributes.get("source", ""), edge.attributes.get("target", "")
-        links.append(LinkRecord(*ends, own | values(edge), edge.line))
-    directed = {"directed": True, "undirected": False}.get(graph.attributes.get("edgedefault", ""))
-    return replace(graph_from(nodes, links, directed, place, options, values(graph)), unread=tuple(unread))
+def read_graphml(source: Source, options: ReadOptions) -> Network:
+    reader = _Reader(source)
+    if reader.graphs != 1:
+        raise InputError(f"a GraphML file must hold one graph, not {reader.graphs}", source.place)
+    network = graph_from(reader.nodes, reader.links, reader.directed, source.place, options, reader.graph_values)
+    return replace(network, unread=("drawing styles",) if reader.has_styles else ())
 
 
-def graphml_text(network: Network) -> str:
-    keys: dict[tuple[str, str], str] = {}
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.nodes: list[NodeRecord] = []
+        self.links: list[LinkRecord] = []
+        self.graph_values: dict[str, str] = {}
+        self.graphs = 0
+        self.directed: bool | None = None
+        self.has_styles = False
+        # The keys' names by their ids, for each scope: rustworkx gives a node's key and an edge's the same id.
+        self._names: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
+        self._item_names = self._names["graph"]
+        self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
+        self._key: dict[str, str] = {}  # the attributes of the last key
+        self._depth = 0
+        self._values: dict[str, str] = {}  # of the node or edge that is open
+        self._text: list[str] = []
+        self._waiting: list[
+            tuple[int, dict[str, str], str]
+        ] = []  # for the text of an open tag: its depth, and where to put it
+        self._stream = XmlStream(source, self._start, self._end, self._text.append)
+        self._stream.run()
 
-    def data(scope: str, values: Mapping[str, str]) -> str:
-        codes = {name: keys.setdefault((scope, name), f"d{len(keys)}") for name in values}
-        return "".join(f'<data key="{codes[name]}">{escape(value)}</data>' for name, value in values.items())
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        depth = self._depth
+        self._depth += 1
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
+        if tag == "data" and depth in (_ITEM, _VALUE):
+            code = attributes.get("key", "")
+            self._text.clear()
+            self._waiting.append(
+                (depth, self._values if depth == _VALUE else self.graph_values, self._names.get(code, code))
+            )
+        elif tag == "edge" and depth == _ITEM:
+            self._add_edge(attributes)
+        elif tag == "node" and depth == _ITEM:
+            self._values = self._defaults["node"].copy()
+            self.nodes.append(NodeRecord(attributes.get("id", ""), self._values, self._stream.line()))
+        else:
+            self._start_other(tag, attributes, depth)
 
-    directed = all(link.directed for link in network.links)
-    body = [data("graph", network_values(network))]
-    for node in network.nodes.values():
-        values = node_values(node) | kept_attributes(node.attributes)
-        body.append(f"<node id={quoteattr(node.name)}>{data('node', values)}</node>")
-    for link, fields in zip(network.links, link_values(network), strict=True):
-        ends = f"id={quoteattr(link.id)} source={quoteattr(link.tail)} target={quoteattr(link.head)}"
-        exception = ' directed="true"' if link.directed and not directed else ""
-        body.append(f"<edge {ends}{exception}>{data('edge', fields)}</edge>")
-    lines = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
-        *(
-            f'  <key id="{c}" for="{scope}" attr.name={quoteattr(n)} attr.type="string"/>'
-            for (scope, n), c in keys.items()
-        ),
-        f'  <graph edgedefault="{"directed" if directed else "undirected"}">',
-        *(f"    {line}" for line in body if line),
-        "  </graph>",
-        "</graphml>\n",
-    ]
-    return _NOT_XML.sub("\ufffd", "\n".join(lines))
+    def _add_edge(self, attributes: dict[str, str]) -> None:
+        values = self._values = self._defaults["edge"].copy()
+        line, directed = self._stream.line(), None
+        if "id" in attributes:
+            values["id"] = attributes["id"]
+        if "directed" in attributes:
+            with located(self._place()):
+                directed = numbers.boolean(attributes["directed"], "directed")
+        self.links.append(
+            LinkRecord(attributes.get("source", ""), attributes.get("target", ""), values, line, directed)
+        )
+
+    def _start_other(self, tag: str, attributes: dict[str, str], depth: int) -> None:
+        if depth >= DEEPEST_NESTING:
+            raise too_deep(self._place())
+        if self._waiting:
+            self.has_styles = True
+            if tag == "NodeLabel" and not self._values.get("label"):  # where yEd keeps a node's label
+                self._text.clear()
+                self._waiting.append((depth, self._values, "label"))
+        elif tag == "key" and depth == _TOP:
+            self._key = attributes
+            self._names[attributes.get("id", "")] = attributes.get("attr.name", attributes.get("id", ""))
+        elif tag == "default" and self._key:
+            self._text.clear()
+            for scope, defaults in self._defaults.items():
+                if self._key.get("for", "all") in (scope, "all"):
+                    self._waiting.append((depth, defaults, self._names[self._key.get("id", "")]))
+        elif tag == "graph" and depth == _TOP:
+            self.graphs += 1
+            self.graph_values |= self._defaults["graph"]
+            self.directed = {"directed": True, "undirected": False}.get(attributes.get("edgedefault", ""))
+        elif tag in ("graph", "hyperedge"):
+            raise InputError("hyperedges and nested graphs are not read", self._place())
+        elif depth == _TOP:
+            self._values = {}
+
+    def _end(self, _tag: str) -> None:
+        self._depth -= 1
+        waiting = self._waiting
+        if waiting and waiting[-1][0] == self._depth:
+            text = "".join(self._text).strip()
+            while waiting and waiting[-1][0] == self._depth:
+                _, values, name = waiting.pop()
+                values[name] = text
+            self._text.clear()
+        elif waiting:
+            self._text.clear()  # of a tag within a value, such as a drawing style
+
+    def _place(self) -> Place:
+        return self._stream.place.at(self._stream.line())

@@ -4,31 +4,35 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from netrel_cli.errors import InputError, Place, shown, suggestion
-from netrel_cli.formats.networks.records import default_direction, with_link_capacity
+from netrel_cli.errors import BadValue, InputError, Place, located, shown, suggestion
+from netrel_cli.formats.networks.directions import default_direction
+from netrel_cli.formats.networks.links import with_link_capacity
 from netrel_cli.formats.networks.settings import (
+    FAILURE_KEYS,
     ODDS_KEYS,
     SETTING_KEYS,
     inherited,
     is_keyed_settings,
-    settings_from,
+    settings_from_tree,
+    stated,
     states_from,
 )
 from netrel_cli.formats.text import numbers
-from netrel_cli.formats.text.numbers import BadValue, located
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.tree import Items, Table, Text, Tree, as_items, as_table, as_text, flattened
-from netrel_cli.model.network import Component, Link, Network, Node, Question, RiskGroup
+from netrel_cli.model.life import Stated
+from netrel_cli.model.network import Component, Link, Network, Node, Question, RiskGroup, Supply
 from netrel_cli.model.quantities import Settings
 
 NETWORK_FORMAT_VERSION = 1
 
 _COMMON_KEYS = ("version", "name", "description", "types", "defaults", "attributes")
 _QUESTION_KEYS = ("source", "sink", "terminals", "demand", "demands")
-NETWORK_KEYS = (*_COMMON_KEYS, *_QUESTION_KEYS, "directed", "links", "nodes", "risk_groups")
+NETWORK_KEYS = (*_COMMON_KEYS, *_QUESTION_KEYS, "directed", "links", "nodes", "supplies", "risk_groups")
 COMPONENTS_FILE_KEYS = (*_COMMON_KEYS, "components")
 LINK_KEYS = ("id", "from", "to", "directed", *SETTING_KEYS, "attributes")
-NODE_KEYS = (*SETTING_KEYS, "through", "isolated", "attributes")
+NODE_KEYS = (*SETTING_KEYS, "weight", "through", "isolated", "attributes")
+SUPPLY_KEYS = ("id", "node", *SETTING_KEYS, "attributes")
 SHARED_KEYS = (*SETTING_KEYS, "directed")
 GROUP_KEYS = ("id", "members", *ODDS_KEYS)
 
@@ -46,13 +50,15 @@ def read_native(tree: Tree, place: Place, options: ReadOptions) -> Network:
     if loose:
         return replace(network, loose_components=reader.components())
     links = reader.links()
-    network = replace(network, links=links, nodes=reader.nodes(links))
-    return replace(network, question=reader.question(network), risk_groups=reader.risk_groups(network))
+    network = replace(network, links=links, nodes=reader.nodes(links), direction_is_stated=reader.states_direction)
+    network = replace(network, supplies=reader.supplies(network), question=reader.question(network))
+    return replace(network, risk_groups=reader.risk_groups(network), demands=dict(network.question.sink_demands))
 
 
 class _Reader:
     def __init__(self, top: Table, place: Place, options: ReadOptions) -> None:
         self._top, self._place, self._options = top, place, options
+        self.states_direction = top.find("directed") is not None
         version = self.text(top, "version")
         if version not in (None, str(NETWORK_FORMAT_VERSION), f"{NETWORK_FORMAT_VERSION}.0"):
             message = f"the format version is {shown(version)}; this netrel reads {NETWORK_FORMAT_VERSION}"
@@ -86,12 +92,11 @@ class _Reader:
         return {str(key): flattened(value) for key, value in kept.items()}
 
     def _own_settings(self, table: Table, subject: str) -> Settings:
-        values: dict[str, Tree] = {key: value for key, value in table.items() if key in SETTING_KEYS}
         try:
-            return settings_from(values, labels="components" in self._top)
+            return settings_from_tree(table, labels="components" in self._top)
         except BadValue as error:
-            blamed = next((value for key, value in values.items() if str(error).startswith(f"{key} ")), None)
-            raise InputError(f"{subject}: {error}", self._at(blamed or values.get("states") or table)) from None
+            blamed = next((value for key, value in table.items() if str(error).startswith(f"{key} ")), None)
+            raise InputError(f"{subject}: {error}", self._at(blamed or table.find("states") or table)) from None
 
     def _settings(self, table: Table, subject: str, defaults: Settings) -> Settings:
         settings = self._own_settings(table, subject)
@@ -104,10 +109,13 @@ class _Reader:
 
     def _with_columns(self, table: Table) -> Table:
         """The link with the fields that --column takes from its attributes."""
-        attributes = self.attributes(table)
-        for field, column in self._options.columns.items():
+        chosen = self._options.columns.get("links", {})
+        attributes = self.attributes(table) if chosen else {}
+        for field, column in chosen.items():
+            if field not in LINK_KEYS:
+                raise InputError(f"--column cannot give {field} in netrel's own files", self._place)
             if column in attributes:
-                rivals = (*ODDS_KEYS, "states") if field in ("p", "q", "states") else ()
+                rivals = FAILURE_KEYS if field in FAILURE_KEYS else ()
                 changed = Table({key: value for key, value in table.items() if key not in rivals})
                 changed[Text(field)], changed.line = Text(attributes[column]), table.line
                 table = changed
@@ -118,6 +126,8 @@ class _Reader:
 
     def links(self) -> tuple[Link, ...]:
         entries = self._top.find("links")
+        if entries is None and self._top.find("supplies"):
+            return ()
         if not isinstance(entries, Items):
             raise InputError("a network needs a list of links", self._at(entries or self._top))
         usual = default_direction(self._flag(self._top, "directed"), self._place, self._options)
@@ -138,17 +148,47 @@ class _Reader:
     def nodes(self, links: tuple[Link, ...]) -> dict[str, Node]:
         linked = {name: Node(name, place=link.place) for link in links for name in (link.tail, link.head)}
         asked = [name for key in ("source", "sink", "terminals") for name in as_items(self._top.find(key))]
+        # With no links, the supplies and the demands are all that names the nodes.
+        at_supplies = [table.find("node") for table in self._supply_tables()]
+        if not links:
+            named = (*at_supplies, *as_table(self._top.find("demands"), "demands", self._place)) if at_supplies else ()
+            linked = {str(name): Node(str(name), place=self._at(name)) for name in named if isinstance(name, Text)}
         listed = {}
         for key, value in as_table(self._top.find("nodes"), "nodes", self._place).items():
             subject = f"node {shown(key)}"
             table = as_table(value, subject, self._place, NODE_KEYS)
             settings = self._settings(table, subject, Settings())
-            if key not in linked and settings != Settings() and key not in asked and not self._flag(table, "isolated"):
+            weight = self._weight(table, subject)
+            is_known = key in linked or key in asked or key in at_supplies or self._flag(table, "isolated")
+            if not is_known and (settings != Settings() or weight):
                 hint = f"{suggestion(key, linked)} (or mark it isolated: true)"
                 raise InputError(f"{subject} has settings but no link{hint}", self._at(key))
             through = self._flag(table, "through") is not False
-            listed[str(key)] = Node(str(key), settings, self.attributes(table), through, self._at(key))
+            listed[str(key)] = Node(str(key), settings, self.attributes(table), through, self._at(key), weight)
         return listed | {name: node for name, node in linked.items() if name not in listed}
+
+    def _weight(self, table: Table, subject: str) -> Stated | None:
+        text = self.text(table, "weight")
+        if text is None:
+            return None
+        with located(self._at(table[Text("weight")]), subject):
+            weight = stated("weight", text)
+            weight.value()
+        return weight
+
+    def _supply_tables(self) -> list[Table]:
+        return [as_table(entry, "a supply", self._place, SUPPLY_KEYS) for entry in as_items(self._top.find("supplies"))]
+
+    def supplies(self, network: Network) -> tuple[Supply, ...]:
+        supplies = []
+        for number, table in enumerate(self._supply_tables(), 1):
+            name, node = self.text(table, "id") or f"supply{number}", self.text(table, "node")
+            if node is None:
+                raise InputError(f"supply {shown(name)} needs a node", self._at(table))
+            settings = self._settings(table, f"supply {shown(name)}", Settings())
+            place = self._at(table)
+            supplies.append(Supply(name, network.node_named(node, place), settings, self.attributes(table), place))
+        return tuple(supplies)
 
     def question(self, network: Network) -> Question:
         def node(value: Tree) -> str:
@@ -158,6 +198,7 @@ class _Reader:
         for key, rivals in (
             ("terminals", ("source", "sink", "demand", "demands")),
             ("demands", ("sink", "demand")),
+            ("supplies", ("source", "terminals")),
         ):
             for rival in rivals:
                 if top.find(key) is not None and top.find(rival) is not None:
@@ -182,7 +223,7 @@ class _Reader:
         )
 
     def risk_groups(self, network: Network) -> tuple[RiskGroup, ...]:
-        link_ids = {link.id for link in network.links}
+        link_ids = {each.id for each in network.carriers()}
         groups = []
         for number, entry in enumerate(as_items(self._top.find("risk_groups")), 1):
             table = as_table(entry, "a risk group", self._place, GROUP_KEYS)
@@ -194,8 +235,8 @@ class _Reader:
                     raise BadValue("it has no members")
                 for member in members:
                     if member not in link_ids and member not in network.nodes:
-                        hint = suggestion(member, [*(link.id for link in network.links), *network.nodes])
-                        raise BadValue(f"there is no link or node {shown(member)}{hint}")
+                        hint = suggestion(member, [*sorted(link_ids), *network.nodes])
+                        raise BadValue(f"there is no link, node or supply {shown(member)}{hint}")
                     if member in link_ids and member in network.nodes:
                         raise BadValue(f"{shown(member)} is both a link and a node; rename the link")
             settings = self._own_settings(table, subject)

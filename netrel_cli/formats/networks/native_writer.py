@@ -7,13 +7,15 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from netrel_cli.formats.networks.flat_values import link_attributes
 from netrel_cli.formats.networks.native import NETWORK_FORMAT_VERSION
-from netrel_cli.formats.networks.settings import settings_as_text
-from netrel_cli.model.network import Link, Network, Node
+from netrel_cli.formats.networks.settings import is_readable, settings_as_text, unreadable_as_text
+from netrel_cli.model.network import Link, Network, Node, Supply
 from netrel_cli.model.quantities import Settings, plain
 
 _JSON_NUMBER = re.compile(r"(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
 _PLAIN_YAML = re.compile(r"[^\W\d][\w.]*( [\w.]+)*")
+_LISTS = ("links", "supplies", "risk_groups")  # written with an entry to a line
 _YAML_WORDS = {"true", "false", "yes", "no", "on", "off", "null", "y", "n"}
 
 
@@ -46,11 +48,19 @@ def _native(network: Network) -> dict[str, Any]:
             "to": link.head,
             "directed": link.directed and not directed,
         }
-        return _filled(entry | _native_settings(link.settings) | {"attributes": dict(link.attributes)})
+        return _filled(entry | _native_settings(link.settings) | {"attributes": link_attributes(link)})
 
     def node_entry(node: Node) -> dict[str, Any]:
-        entry = {"isolated": node.name not in linked, "attributes": dict(node.attributes)}
-        return _native_settings(node.settings) | ({} if node.through else {"through": False}) | _filled(entry)
+        attributes = unreadable_as_text(*node.settings.life, node.weight) | dict(node.attributes)
+        weight = {"weight": _number(node.weight.text)} if node.weight and is_readable(node.weight) else {}
+        entry = _filled({"isolated": node.name not in linked, "attributes": attributes})
+        return _native_settings(node.settings) | weight | ({} if node.through else {"through": False}) | entry
+
+    def supply_entry(supply: Supply) -> dict[str, Any]:
+        attributes = unreadable_as_text(*supply.settings.life) | dict(supply.attributes)
+        return _filled(
+            {"id": supply.id, "node": supply.node, **_native_settings(supply.settings), "attributes": attributes}
+        )
 
     def one_or_list(values: Iterable[Any]) -> Any:
         listed = list(values)
@@ -71,9 +81,11 @@ def _native(network: Network) -> dict[str, Any]:
         "demands": {name: _number(plain(amount)) for name, amount in question.sink_demands},
         "nodes": nodes if any(nodes.values()) else {},  # all or none, so that their order is kept
         "links": [link_entry(link) for link in network.links],
+        "supplies": [supply_entry(supply) for supply in network.supplies],
         "risk_groups": [
             {"id": group.id, **_native_settings(group.settings), "members": list(group.members)}
             for group in network.risk_groups
+            if group.members
         ],
     }
     return {key: value for key, value in document.items() if value or key == "links"}
@@ -101,7 +113,7 @@ def _inline(value: Any, yaml: bool) -> str:
 def yaml_text(network: Network) -> str:
     lines = []
     for key, value in _native(network).items():
-        if key in ("links", "risk_groups") and value:
+        if key in _LISTS and value:
             lines += [f"{key}:", *(f"  - {_inline(item, True)}" for item in value)]
         elif isinstance(value, dict):
             lines += [f"{key}:", *(f"  {_inline({name: item}, True)[1:-1]}" for name, item in value.items())]
@@ -114,7 +126,7 @@ def json_text(network: Network) -> str:
     entries = []
     for key, value in _native(network).items():
         text = _inline(value, False)
-        if key in ("links", "risk_groups") and value:
+        if key in _LISTS and value:
             text = "[\n" + ",\n".join(f"    {_inline(item, False)}" for item in value) + "\n  ]"
         elif isinstance(value, dict):
             text = "{\n" + ",\n".join(f"    {_inline({k: v}, False)[1:-1]}" for k, v in value.items()) + "\n  }"

@@ -13,6 +13,7 @@ from typing import Any
 from netrel_cli.errors import InputError, Place
 from netrel_cli.formats.networks.catalogue import FORMATS, format_by_extension
 from netrel_cli.formats.networks.documents import read_tree
+from netrel_cli.formats.networks.lookalikes import refuse_other_formats
 from netrel_cli.formats.networks.node_link import read_node_link, tree_of_graph
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source, read_source
@@ -31,7 +32,7 @@ def read_network(origin: Any, options: ReadOptions) -> Network:
     elif hasattr(origin, "is_directed") and hasattr(origin, "edges"):
         place = Place("the graph")
         tree = tree_of_graph(origin, place)
-        network = read_node_link(tree, place, options, by_label=False)
+        network = read_node_link(tree, place, options, from_graph=True)
     else:
         raise InputError(f"a network is a path, a dict or a NetworkX graph, not a {type(origin).__name__}")
     return replace(network, sha256=hashlib.sha256(flattened(tree).encode(errors="replace")).hexdigest())
@@ -50,6 +51,7 @@ def _read_file(path: str | os.PathLike[str], options: ReadOptions) -> Network:
 
 
 def _format_of(source: Source) -> str:
+    refuse_other_formats(source)
     by_extension = format_by_extension(source.place.file)
     for name, entry in FORMATS.items():
         if entry.content and re.search(entry.content, source.text, re.MULTILINE):

@@ -1,41 +1,126 @@
 """A component's settings, from the texts of its fields and back again.
 
-A component is either up or down, with `p`, `q`, or `mttf` and `mttr`, and has a `capacity` when it is up; or else it
-has `states`. So {"p": "90%", "capacity": "2"} and {"states": "0:0.1 2:0.9"} behave alike.
+A component is either up or down, and has a `capacity` when it is up; or else it has `states`. So
+{"p": "90%", "capacity": "2"} and {"states": "0:0.1 2:0.9"} behave alike. In place of `p` or `q`, it may say how often
+it fails and how long its repair takes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Collection, Mapping
+from fractions import Fraction
+from functools import lru_cache, partial
 
-from netrel_cli.formats.text import numbers
-from netrel_cli.formats.text.numbers import BadValue
+from netrel_cli.errors import BadValue
+from netrel_cli.formats.text import numbers, units
 from netrel_cli.formats.text.tree import Items, Table, Text, Tree
+from netrel_cli.model.life import NO_LIFE, Life, Stated, long_run_odds
 from netrel_cli.model.quantities import Availability, Distribution, Settings, plain
 
-ODDS_KEYS = ("p", "q", "mttf", "mtbf", "mttr")
+
+def _above_zero(parse: Callable[[str, str], Fraction], text: str, what: str) -> Fraction:
+    if not (value := parse(text, what)):
+        raise BadValue(f"{what} must be above 0")
+    return value
+
+
+#: The parser of each quantity that is kept as it was written.
+_PARSERS: dict[str, Callable[[str, str], Fraction]] = {
+    "mttf": units.hours,
+    "failure_rate": units.yearly_rate,
+    "failure_rate_per_km": units.yearly_rate_per_km,
+    "mttr": units.hours,
+    "length": units.kilometres,
+    "weibull_scale": partial(_above_zero, units.hours),
+    "weibull_shape": partial(_above_zero, numbers.number),
+    "weight": numbers.number,
+}
+LIFE_KEYS = Life._fields
+#: Each says how likely a component is to be down, so it takes the place of any other.
+FAILURE_KEYS = ("p", "q", "states", "mttf", "mtbf", "failure_rate", "failure_rate_per_km")
+ODDS_KEYS = ("p", "q", "mtbf", *LIFE_KEYS)
 SETTING_KEYS = (*ODDS_KEYS, "capacity", "states", "type")
 
+_LIFE_WORDS = frozenset((*LIFE_KEYS, "mtbf"))
 
-def settings_from(values: Mapping[str, str | Tree], labels: bool = False) -> Settings:
-    """Settings from the keys in SETTING_KEYS; other keys are passed over. Raises BadValue."""
-    texts = {}
-    for key in (*ODDS_KEYS, "capacity", "type"):
-        if key in values:
-            if not isinstance(values[key], str):
-                raise BadValue(f"{key} must be a single value")
-            texts[key] = str(values[key])
-    odds = tuple((key, texts[key]) for key in ODDS_KEYS if key in texts)
+
+class Unreadable(str):
+    """A cell that cannot be read. That is a fault only if the question needs it."""
+
+    fault: str
+
+    @staticmethod
+    def of(text: str, fault: str) -> Unreadable:
+        cell = Unreadable(text)
+        cell.fault = fault
+        return cell
+
+
+def _refuse(fault: str, _text: str, _what: str) -> Fraction:
+    raise BadValue(fault)
+
+
+def stated(key: str, text: str) -> Stated:
+    return Stated(key, str(text), partial(_refuse, text.fault) if isinstance(text, Unreadable) else _PARSERS[key])
+
+
+def settings_from(values: Mapping[str, str], unchecked: Collection[str] = (), labels: bool = False) -> Settings:
+    """Settings from the keys in SETTING_KEYS; other keys are passed over. Raises BadValue.
+
+    The `unchecked` keys are not parsed until a question needs them, and give way to any rival without complaint.
+    """
+    life = NO_LIFE if _LIFE_WORDS.isdisjoint(values) else _life_from(values, unchecked)
+    if len(values) > 1:
+        _refuse_rivals(values, unchecked)
     if "states" in values:
-        if odds or "capacity" in texts:
-            raise BadValue(f"give states or {odds[0][0] if odds else 'capacity'}, not both")
-        return Settings(states=states_from(values["states"], labels), type=texts.get("type"))
-    capacity = numbers.capacity(texts["capacity"]) if "capacity" in texts else None
-    return Settings(availability_from(odds) if odds else None, capacity, None, texts.get("type"))
+        states = numbers.distribution(numbers.state_pairs(values["states"]), labels)
+        return Settings(None, None, states, values.get("type"), life.without_failures())
+    capacity = numbers.capacity(values["capacity"]) if "capacity" in values else None
+    key = "p" if "p" in values else "q" if "q" in values else None
+    if key is None:
+        return Settings(None, capacity, None, values.get("type"), life)
+    return Settings(_availability(key, values[key]), capacity, None, values.get("type"), life.without_failures())
 
 
-def states_from(value: str | Tree, labels: bool = False) -> Distribution:
+def _refuse_rivals(values: Mapping[str, str], unchecked: Collection[str]) -> None:
+    rivals = [key for key in FAILURE_KEYS if key in values and key not in unchecked]
+    if "states" in values and "capacity" in values:
+        rivals = ["states", "capacity"]
+    if len(rivals) > 1:
+        raise BadValue(f"give {rivals[0]} or {rivals[1]}, not both")
+
+
+@lru_cache(maxsize=4096)
+def _availability(key: str, text: str) -> Availability:
+    part, whole = numbers.probability_ratio(text, key)
+    down, up = (whole - part, part) if key == "p" else (part, whole - part)
+    return Availability(down / whole, up / whole, ((key, text),))
+
+
+def _life_from(values: Mapping[str, str], unchecked: Collection[str]) -> Life:
+    texts = {"mttf": values["mtbf"], **values} if "mtbf" in values else values
+    life = Life(*[stated(key, texts[key]) if key in texts else None for key in LIFE_KEYS])
+    checked = [quantity for quantity in life if quantity and quantity.key not in unchecked]
+    for quantity in checked:
+        quantity.value()
+    if life.mttf in checked and life.mttr in checked:
+        long_run_odds(life)
+    return life
+
+
+def settings_from_tree(table: Mapping[Text, Tree], labels: bool = False) -> Settings:
+    """The same from a YAML or JSON mapping, in which `states` may be a list or a mapping too."""
+    texts: dict[str, str] = {}
+    for key, value in table.items():
+        if key in SETTING_KEYS and not (isinstance(value, Text) and value.is_null):
+            if key != "states" and not isinstance(value, Text):
+                raise BadValue(f"{key} must be a single value")
+            texts[str(key)] = str(value) if isinstance(value, Text) else "1"
+    settings = settings_from(texts, labels=labels)
+    return settings._replace(states=states_from(table[Text("states")], labels)) if "states" in texts else settings
+
+
+def states_from(value: Tree, labels: bool = False) -> Distribution:
     if isinstance(value, str):
         return numbers.distribution(numbers.state_pairs(value), labels)
     entries = list(enumerate(value) if isinstance(value, Items) else value.items())
@@ -44,52 +129,45 @@ def states_from(value: str | Tree, labels: bool = False) -> Distribution:
     return numbers.distribution(tuple((str(state), str(share)) for state, share in entries), labels)
 
 
-@lru_cache(maxsize=4096)
-def availability_from(written: tuple[tuple[str, str], ...]) -> Availability:
-    given = dict(written)
-    keys = set(given)
-    if keys in ({"mttf", "mttr"}, {"mtbf", "mttr"}):
-        working, repairing = (numbers.number(text, key) for key, text in written)
-        if not working + repairing:
-            raise BadValue("mttf and mttr cannot both be 0")
-        up, whole = (working / (working + repairing)).as_integer_ratio()
-    elif keys == {"p"}:
-        up, whole = numbers.probability_ratio(given["p"], "p")
-    elif keys == {"q"}:
-        down, whole = numbers.probability_ratio(given["q"], "q")
-        up = whole - down
-    elif keys == {"p", "q"}:
-        raise BadValue("give p or q, not both")
-    elif len(keys) == 1:
-        raise BadValue(f"{written[0][0]} needs {'mttf' if 'mttr' in keys else 'mttr'} beside it")
-    else:
-        raise BadValue(f"give one of p, q, or mttf with mttr, not {' and '.join(given)}")
-    return Availability((whole - up) / whole, up / whole, written)
-
-
 def inherited(own: Settings, base: Settings) -> Settings:
     """The component's own settings, completed from its type or the defaults."""
-    kind = own.type or base.type
+    kind, life = own.type or base.type, own.life_over(base)
     if own.states:
-        return own._replace(type=kind)
-    if base.states and not own.availability:
+        return own._replace(type=kind, life=life)
+    if base.states and not own.has_distribution:
         if own.capacity is not None:
             raise BadValue("it has a capacity but inherits states; give it p, or states of its own")
-        return base._replace(type=kind)
+        return base._replace(type=kind, life=life)
     capacity = base.capacity if own.capacity is None else own.capacity
-    return Settings(own.availability or base.availability, capacity, None, kind)
+    return Settings(own.availability if own.has_distribution else base.availability, capacity, None, kind, life)
 
 
 def settings_as_text(settings: Settings) -> dict[str, str]:
-    """The fields that `settings_from` reads back as the same settings."""
+    """The fields that `settings_from` reads back as the same settings, without any that cannot be parsed."""
     texts = {"type": settings.type} if settings.type else {}
     if settings.availability:
-        texts |= {key.replace("mtbf", "mttf"): text.strip() for key, text in settings.availability.written}
+        texts |= {key: text.strip() for key, text in settings.availability.written}
+    for quantity in filter(None, settings.life):
+        if is_readable(quantity) and (quantity.key not in FAILURE_KEYS or quantity is settings.life.failures):
+            texts[quantity.key] = quantity.text.strip()
     if settings.capacity is not None:
         texts["capacity"] = str(plain(settings.capacity))
     if settings.states:
         texts["states"] = " ".join(f"{plain(state)}:{p!r}" for state, p in zip(*settings.states, strict=True))
     return texts
+
+
+def unreadable_as_text(*quantities: Stated | None) -> dict[str, str]:
+    """Those that cannot be parsed, to be written as plain attributes."""
+    return {quantity.key: quantity.text for quantity in quantities if quantity and not is_readable(quantity)}
+
+
+def is_readable(quantity: Stated) -> bool:
+    try:
+        quantity.value()
+    except BadValue:
+        return False
+    return True
 
 
 def is_keyed_settings(value: Tree) -> bool:

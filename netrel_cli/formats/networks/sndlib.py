@@ -22,7 +22,7 @@ _LINK_NUMBERS = ("capacity", "capacity_cost", "routing_cost", "setup_cost")
 
 def read_sndlib(source: Source, options: ReadOptions) -> Network:
     if source.text.lstrip().startswith("<"):
-        return read_sndlib_xml(parse_xml(source), source.place, options)
+        return _read_xml(parse_xml(source), source.place, options)
     nodes, links = [], []
     unread: dict[str, None] = {}
     section, depth = "", 0
@@ -50,7 +50,7 @@ def read_sndlib(source: Source, options: ReadOptions) -> Network:
     return _network(nodes, links, tuple(unread), source.place, options)
 
 
-def read_sndlib_xml(root: Element, place: Place, options: ReadOptions) -> Network:
+def _read_xml(root: Element, place: Place, options: ReadOptions) -> Network:
     nodes = [
         NodeRecord(node.attributes.get("id", ""), {a: node.text_at("coordinates", a) for a in "xy"}, node.line)
         for node in root.all("networkStructure", "nodes", "node")
@@ -83,7 +83,7 @@ def _network(
     if options.link_capacity is not None or len(empty) == len(links):
         for link in empty:
             link.values["installed_capacity"] = link.values.pop("capacity", "0")
-    if empty and options.link_capacity is None and "capacity" not in options.columns:
+    if empty and options.link_capacity is None and "capacity" not in options.columns.get("links", {}):
         advice = "--column capacity=module_capacity or --link-capacity gives them capacities"
         fact = f"the installed capacity is 0 on {len(empty)} of the links, so they carry nothing"
         if len(empty) == len(links):

@@ -20,12 +20,15 @@ def left_out(network: Network, file_format: str) -> list[str]:
     content: dict[str, object] = {}
     if Holds.MODEL not in holds:
         content["the question (source, sink, terminals, demand)"] = network.question != Question()
+        content["the supplies"] = network.supplies
         content["the risk groups"] = network.risk_groups
     if Holds.NODES not in holds:
         nodes = network.nodes.values()
         linked = {end for link in network.links for end in (link.tail, link.head)}
         content["the network's description and attributes"] = network.description or network.attributes
-        content["the nodes' settings"] = any(node.settings != Settings() or not node.through for node in nodes)
+        content["the nodes' settings"] = any(
+            node.settings != Settings() or node.weight or not node.through for node in nodes
+        )
         content["the nodes' attributes"] = any(node.attributes for node in nodes)
         content["the nodes that have no link"] = len(linked) < len(nodes)
     return [*network.unread, *(what for what, present in content.items() if present)]

@@ -12,7 +12,7 @@ from netrel_cli.formats.text.delimited import read_sheet
 from netrel_cli.formats.text.escaping import escape_formula, escape_item, split_items, unescape_formula
 from netrel_cli.formats.networks.fields import field_named, folded
 from netrel_cli.formats.text.notation import Notation, looks_numeric
-from netrel_cli.formats.text.numbers import located
+from netrel_cli.errors import located
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.formats.text.tree import Items, Text, Tree, as_items, as_table, flattened, parse_json

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(#.*)|(\S+)')
 _SPACED_NUMBER = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d*,\d+\S*(\s+[\d,]+)?\s*(#.*)?")
 _TRAILING_FRACTION = re.compile(r"\S +(0?[.,]\d+|1[.,]0+)$")
 _COMMENT = re.compile(r"\s*(#|%\s|%$|//)")
+_PERCENT_COMMENT = re.compile(r"^[ \t]*%", re.MULTILINE)
 
 
 class Line(NamedTuple):
@@ -37,6 +38,7 @@ class Sheet(NamedTuple):
     header: Line | None
     rows: list[Line]
     delimiter: str
+    comments: Sequence[Line] = ()  # of a table with no header: the lines that start with #, split like the others
 
 
 def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[str]], bool]) -> Sheet:
@@ -52,11 +54,40 @@ def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[s
     for delimiter in candidates if options.header is not False else ():
         header = _find_header(top, first, delimiter, is_header, source.place)
         if header:
-            _warn_of_rows_in_comments(lines, header, delimiter, source.place, options)
-            rows = [row for row in _split(lines, delimiter, source.place) if row.number > header.number]
-            return _without_margin(Sheet(header, [row for row in rows if row.cells != header.cells], delimiter))
+            if _has_comments(source.text):
+                _warn_of_rows_in_comments(lines, header, delimiter, source.place, options)
+            return _below(header, _rows(source, lines, delimiter), delimiter)
     delimiter = candidates[0] if len(candidates) == 1 else _likely_delimiter(top[first:])
-    return _without_margin(Sheet(None, list(_split(lines, delimiter, source.place)), delimiter))
+    comments = _comments(lines, delimiter, source.place) if "#" in source.text else []
+    return _without_margin(Sheet(None, _rows(source, lines, delimiter), delimiter, comments))
+
+
+def _below(header: Line, rows: list[Line], delimiter: str) -> Sheet:
+    """Without the title above the header, and any repeats of the header."""
+    kept = [row for row in rows if row.number > header.number and row.cells != header.cells]
+    return _without_margin(Sheet(header, kept, delimiter))
+
+
+def _has_comments(text: str) -> bool:
+    return "#" in text or "//" in text or ("%" in text and bool(_PERCENT_COMMENT.search(text)))
+
+
+def _rows(source: Source, lines: list[str], delimiter: str) -> list[Line]:
+    """Programs write large tables with no quotes, comments or padding, and those are split several times quicker."""
+    blanks = "" if delimiter == SPACES else _BLANKS.replace(delimiter, "")
+    is_bare = not _has_comments(source.text) and not any(mark in source.text for mark in ('"', *blanks))
+    if not is_bare:
+        return list(_split(lines, delimiter, source.place))
+    cells = (
+        map(str.split, lines) if delimiter == SPACES else [line.rstrip(delimiter).split(delimiter) for line in lines]
+    )
+    return [Line._make(row) for row in enumerate(cells, 1) if row[1] and row[1][-1]]
+
+
+def _comments(lines: list[str], delimiter: str, place: Place) -> list[Line]:
+    numbered = ((number, line.lstrip()) for number, line in enumerate(lines))
+    uncommented = ((number, line.lstrip("# ")) for number, line in numbered if line.startswith("#"))
+    return [row for number, text in uncommented for row in _split([text], delimiter, place, number, False)]
 
 
 def _warn_of_rows_in_comments(
@@ -147,6 +178,8 @@ def _quoted_cells(text: str, following: Iterator[str], delimiter: str) -> list[s
 def _without_margin(sheet: Sheet) -> Sheet:
     """Drop empty columns on the left."""
     every = [sheet.header, *sheet.rows] if sheet.header else sheet.rows
+    if every and every[0].cells[0]:
+        return sheet
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in every), default=0)
     for row in every if margin else ():
         del row.cells[:margin]

@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from netrel_cli.errors import shown
-from netrel_cli.formats.text.numbers import BadValue
+from netrel_cli.errors import BadValue, shown
 
 _NUMERIC = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?%?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # a thousand, or one?
@@ -54,7 +53,12 @@ class Notation:
             text = text.replace("," if mark == "." else ".", "")
         return text.replace(",", ".") if mark == "," and "." not in text else text
 
-    def plain_states(self, cell: str) -> str:
+    @staticmethod
+    def without_spacers(cell: str) -> str:
+        return _SPACERS.sub("", cell)
+
+    @staticmethod
+    def plain_states(cell: str) -> str:
         """In `0:0,1 2:0,9` a comma is a decimal mark; in `0:0.1,2:0.9` it parts the states."""
         items = re.split(r"[\s;|]+", cell)
         if len(items) > 1 and "." not in cell and all(item.count(":") <= 1 and item[-1:] != "," for item in items):

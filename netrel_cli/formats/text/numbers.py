@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.errors import BadValue, shown
 from netrel_cli.model.network import Demand
 from netrel_cli.model.quantities import Capacity, Distribution, State
 
@@ -20,20 +19,9 @@ MOST_MODES = 10_000
 _DECIMAL = re.compile(r"[+-]?(\d{1,60}(\.\d{0,340})?|\.\d{1,340})([eE][+-]?0*\d{1,3})?", re.ASCII)
 _UNLIMITED = {"inf", ".inf", "+inf", "infinity", "unlimited"}
 _SMALLEST, _LARGEST = Decimal("1e-300"), Decimal("1e300")
-_YES, _NO = {"true", "yes", "y", "1", "on"}, {"false", "no", "n", "0", "off"}
-
-
-class BadValue(ValueError):
-    """What is wrong with a value, without saying where it stands."""
-
-
-@contextmanager
-def located(place: Place | None, subject: str = "") -> Iterator[None]:
-    """Turn BadValue into an InputError that names the place and the subject."""
-    try:
-        yield
-    except BadValue as error:
-        raise InputError(f"{subject}: {error}" if subject else str(error), place) from None
+_YES, _NO = {"true", "yes", "y", "1", "1.0", "on"}, {"false", "no", "n", "0", "0.0", "off"}
+BOOLEAN_WORDS = _YES | _NO
+_USUAL_PROBABILITY = re.compile(r"0\.\d{1,30}", re.ASCII)
 
 
 def is_number(text: str) -> bool:
@@ -60,6 +48,8 @@ def number(text: str, what: str) -> Fraction:
 
 def probability_ratio(text: str, what: str) -> tuple[int, int]:
     """The numerator and the denominator."""
+    if _USUAL_PROBABILITY.fullmatch(text):  # a large file has many, and this is three times as quick
+        return int(text[2:]), 10 ** (len(text) - 2)
     text = text.strip()
     part, whole = _decimal(text.removesuffix("%"), what).as_integer_ratio()
     whole *= 100 if text.endswith("%") else 1
@@ -86,7 +76,7 @@ def positive(text: str, what: str) -> Capacity:
 
 def boolean(text: str, what: str) -> bool:
     word = text.strip().lower()
-    if word not in _YES | _NO:
+    if word not in BOOLEAN_WORDS:
         raise BadValue(f"{what} must be true or false, not {shown(text)}")
     return word in _YES
 

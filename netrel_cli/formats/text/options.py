@@ -16,6 +16,9 @@ class ReadOptions:
     decimal: str | None = None
     header: bool | None = None
     directed: bool | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
+    ignore_direction: bool = False
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table, and then by field
+    ignored: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # columns, by table
+    sheet: str | None = None
     link_capacity: str | None = None
     observer: Observer = field(default_factory=Observer)

@@ -12,11 +12,13 @@ from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
 
 MOST_ALIASED_VALUES = 5_000_000
 
+_YAML_NULLS = ("null", "Null", "NULL", "~")
 _JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[][{}\n]|[^][{}\s,:"]+')
 
 
 class Text(str):
     line: int | None = None
+    is_null = False  # it is empty, and was written as null or None rather than left blank
 
 
 class Items(list["Tree"]):
@@ -50,6 +52,15 @@ class _Builder:
         value = Text(content)
         value.line = line
         self.add(value)
+        return value
+
+    def null(self, word: str, line: int) -> Text:
+        """As a key it stays the word that it is."""
+        items, is_table = self._open[-1]
+        if is_table and len(items) % 2 == 0:
+            return self.text(word, line)
+        value = self.text("", line)
+        value.is_null = True
         return value
 
     def open(self, is_table: bool, line: int) -> None:
@@ -93,7 +104,8 @@ def parse_yaml(source: Source) -> Tree:
             line = event.start_mark.line + 1 if event.start_mark else 0
             values += 1
             if isinstance(event, yaml.ScalarEvent):
-                anchors[event.anchor] = builder.text(event.value, line), 1
+                is_null = event.value in _YAML_NULLS and event.implicit[0]
+                anchors[event.anchor] = (builder.null if is_null else builder.text)(event.value, line), 1
             elif isinstance(event, yaml.CollectionStartEvent):
                 builder.open(isinstance(event, yaml.MappingStartEvent), line)
                 opened.append((event.anchor, values))
@@ -144,7 +156,7 @@ def parse_json(source: Source) -> Tree:
             content = json.loads(token).encode(errors="replace").decode() if "\\" in token else token[1:-1]
             builder.text(content, line)
         else:
-            builder.text("" if token == "null" else token, line)
+            (builder.null if token == "null" else builder.text)(token, line)
     return builder.top[0]
 
 
@@ -158,7 +170,9 @@ def from_python(data: Any, place: Place, depth: int = 0) -> Tree:
         return table
     if isinstance(data, Iterable) and not isinstance(data, str):
         return Items(from_python(item, place, depth + 1) for item in data)
-    return Text("" if data is None else str(data).lower() if isinstance(data, bool) else data)
+    text = Text("" if data is None else str(data).lower() if isinstance(data, bool) else data)
+    text.is_null = data is None
+    return text
 
 
 def as_table(value: Tree | None, what: str, place: Place, keys: Iterable[str] | None = None) -> Table:

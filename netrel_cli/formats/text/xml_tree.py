@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -32,31 +32,63 @@ class Element:
         return next((element.text for element in self.all(*path)), "")
 
 
+class XmlStream:
+    """Calls back with each tag's start and end, and with the text between them."""
+
+    def __init__(
+        self,
+        source: Source,
+        start: Callable[[str, dict[str, str]], None],
+        end: Callable[[str], object],
+        text: Callable[[str], None],
+    ) -> None:
+        self.place = source.place
+        self._body = source.text.lstrip()
+        self._skipped_lines = source.text.count("\n", 0, len(source.text) - len(self._body))
+        parser = self._parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+        parser.EntityDeclHandler = self._refuse_entity
+
+    def line(self) -> int:
+        return self._parser.CurrentLineNumber + self._skipped_lines
+
+    def run(self) -> None:
+        try:
+            self._parser.Parse(self._body.encode(errors="replace"), True)
+        except expat.ExpatError as error:
+            place = self.place.at(error.lineno + self._skipped_lines)
+            raise InputError(f"not valid XML: {expat.ErrorString(error.code)}", place) from None
+
+    def _refuse_entity(self, *_: object) -> None:
+        raise InputError("XML entity definitions are not read; write their text out", self.place.at(self.line()))
+
+
 def parse_xml(source: Source) -> Element:
-    parser = expat.ParserCreate("utf-8")
-    parser.buffer_text = True
     open_elements = [Element("", {}, 0)]
-    body = source.text.lstrip()
-    skipped = source.text.count("\n", 0, len(source.text) - len(body))
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber + skipped)
+        element = Element(tag.rpartition(":")[2], attributes, stream.line())
         if len(open_elements) > DEEPEST_NESTING:
             raise too_deep(source.place.at(element.line))
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
-    def refuse_entity(*_: object) -> None:
-        place = source.place.at(parser.CurrentLineNumber + skipped)
-        raise InputError("XML entity definitions are not read; write their text out", place)
-
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: open_elements.pop()
-    parser.CharacterDataHandler = lambda text: open_elements[-1].pieces.append(text)
-    parser.EntityDeclHandler = refuse_entity
-    try:
-        parser.Parse(body.encode(errors="replace"), True)
-    except expat.ExpatError as error:
-        place = source.place.at(error.lineno + skipped)
-        raise InputError(f"not valid XML: {expat.ErrorString(error.code)}", place) from None
+    stream = XmlStream(source, start, lambda _: open_elements.pop(), lambda text: open_elements[-1].pieces.append(text))
+    stream.run()
     return open_elements[0].children[0]
+
+
+class _FoundRoot(Exception):
+    """Stops a stream at its first tag."""
+
+
+def root_tag(source: Source) -> str:
+    def start(tag: str, _: object) -> None:
+        raise _FoundRoot(tag.rpartition(":")[2])
+
+    try:
+        XmlStream(source, start, lambda _: None, lambda _: None).run()
+    except _FoundRoot as found:
+        return str(found)
+    return ""

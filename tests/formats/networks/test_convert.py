@@ -80,7 +80,7 @@ def test_other_programs_read_what_is_written(netrel):
         {"id": "e1", "from": "NO", "to": "010", "p": 0.5}
     ]
     netrel("convert @cost239.yaml -o m.graphml")
-    assert networkx.read_graphml("m.graphml").edges["London", "Paris"]["length_km"] == "450"
+    assert networkx.read_graphml("m.graphml").edges["London", "Paris"]["length_km"] == 450
 
 
 def test_names_stay_text_in_dot(netrel):

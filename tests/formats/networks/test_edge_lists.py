@@ -76,7 +76,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(netrel, content, wor
         ('graph "x" {\n  graph [a=b];\n}', ["DOT"]),
         ("id,from,to\nx,a,b\nx,b,c\n", ["line 3", "'x'"]),
         ('from,to\na,b\n"b,c\nc,d\n', ["line 3", "never closed"]),
-        ("from,to,mttf (years),mttr (h)\na,b,1,2\n", ["one unit"]),
+        ("from,to,mttf (fortnights),mttr (h)\na,b,1,2\n", ["line 2", "'fortnights'"]),
         ("Zürich a\n".encode() + "Zürich b\n".encode("cp1252"), ["--encoding"]),
         ("id,capacity,probability\nx,0,0.5\nx,1,0.4\n", ["line 2", "sum to 0.9"]),
     ],

@@ -72,10 +72,6 @@ def test_missing_and_oversized_files(netrel, monkeypatch):
     netrel("info @cost239.yaml").refused("larger than the limit")
 
 
-def test_capacities_too_fine_to_add_are_refused(netrel):
-    netrel("reliability n.txt --source s --sink t", n_txt="s t 1 1e-20\ns t 1 1\n").refused("round them", status=3)
-
-
 def test_names_are_text_as_typed(netrel):
     text = "source: NO\nsink: 1.10\nlinks:\n- {from: NO, to: 010, q: 1e-1}\n"
     text += "- {from: 010, to: 1.10, p: 90%}\n- {from: NO, to: 1.1, p: 1}\n"

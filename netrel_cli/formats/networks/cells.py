@@ -1,0 +1,186 @@
+"""What the cells of a link's, a node's or a supply's row mean. It is the same for all three, and in every format."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from netrel_cli.errors import BadValue, InputError, listing, shown
+from netrel_cli.formats.networks.fields import (
+    PERCENT_UNITS,
+    Column,
+    Columns,
+    Vocabulary,
+    folded,
+    ignored_headings,
+    map_columns,
+    two_meanings,
+)
+from netrel_cli.formats.networks.rows import Rows
+from netrel_cli.formats.networks.settings import LIFE_KEYS, SETTING_KEYS, Unreadable, settings_from
+from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.options import ReadOptions
+from netrel_cli.formats.text.units import split_quantity
+from netrel_cli.model.network import Attributes
+from netrel_cli.model.quantities import Settings
+
+Value = TypeVar("Value")
+
+#: How pandas, R, igraph and spreadsheets write a value that is not there.
+_MISSING = frozenset(("nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "<NA>", "None", "null", "NULL", "NaT"))
+_MISSING_TEXT = frozenset(("nan", "NaN", "NAN"))  # the others could be real labels
+
+# Headings that may say whether something is in service, in words that differ from trade to trade: an open pipe
+# carries water, and an open breaker no power.
+_NEGATIVE_HEADINGS = ("disabled", "outofservice", "open", "closed", "isopen", "isclosed", "normallyopen")
+_STATUS_HEADINGS = (
+    "status",
+    "state",
+    "initialstatus",
+    "brstatus",
+    "active",
+    "isactive",
+    "enabled",
+    *_NEGATIVE_HEADINGS,
+)
+_IN_SERVICE_WORDS = {
+    "1",
+    "1.0",
+    "true",
+    "yes",
+    "on",
+    "ok",
+    "up",
+    "active",
+    "in service",
+    "in use",
+    "existing",
+    "operational",
+}
+_NO_WORDS = {"0", "0.0", "false", "no"}
+_STATUS_WORDS = {"open", "closed", "off", "down", "inactive", "out of service", "planned", "abandoned", *_NO_WORDS}
+
+
+class Cells:
+    """Rows, and the field that each of their columns gives."""
+
+    def __init__(self, rows: Rows, vocabulary: Vocabulary, options: ReadOptions, kind: str) -> None:
+        """`kind` is what a row is called in messages: link, node or supply."""
+        self.rows, self.vocabulary, self.options = rows, vocabulary, options
+        self.columns: Columns = map_columns(rows.headings, vocabulary, options, rows.place)
+        self.names: Sequence[str] = ()  # of the rows, for messages
+        self._kind = kind
+
+    def unused_headings(self) -> list[str]:
+        """Those that give no field, and that --column has not set aside."""
+        used = {column.heading for column in self.columns.values()}
+        used |= ignored_headings(self.rows.headings, self.vocabulary, self.options, self.rows.place)
+        return [heading for heading in self.rows.headings if heading not in used]
+
+    def attributes(self) -> list[Attributes]:
+        return self.rows.leftovers({column.heading for column in self.columns.values() if column.true_when is None})
+
+    def warn(self, text: str, row: int | None = None) -> None:
+        self.options.observer.warn(f"{self.rows.place if row is None else self.rows.places[row]}: {text}")
+
+    def fault(self, row: int, text: str) -> InputError:
+        return InputError(f"{self._kind} {shown(self.names[row])}: {text}", self.rows.places[row])
+
+    def texts(self, field: str) -> Sequence[str]:
+        """Each row's text for the field, with the heading's unit. It is empty where the value is missing."""
+        if field not in self.columns:
+            return ("",) * len(self.rows)
+        column = self.columns[field]
+        cells = self.rows.cells(column.heading)
+        if column.true_when is not None:
+            return [str(cell.casefold() == column.true_when.casefold()) for cell in cells]
+        missing = _MISSING_TEXT if field in ("id", "type", "node") else _MISSING
+        if not missing.isdisjoint(cells):
+            cells = ["" if cell in missing else cell for cell in cells]
+        if column.rival:
+            fault = two_meanings(field, column.heading, column.rival, self.vocabulary)
+            return [Unreadable.of(cell, fault) if cell else "" for cell in cells]
+        return [_with_unit(cell, field, column) if cell else "" for cell in cells] if column.unit else cells
+
+    def parsed(self, field: str, parse: Callable[[str, str], Value]) -> list[Value | None]:
+        """Each row's value for the field, or None where it is missing."""
+        texts = self.texts(field)
+        values: dict[str, Value | None] = {"": None}
+        for text in dict.fromkeys(texts):
+            try:
+                values[text] = parse(text, field) if text else None
+            except BadValue as error:
+                raise self.fault(texts.index(text), str(error)) from None
+        return [values[text] for text in texts]
+
+    def settings(self) -> list[Settings]:
+        self.rows.make_numbers_plain(self.columns)
+        fields = [field for field in self.columns if field in SETTING_KEYS]
+        if not fields:
+            return [Settings()] * len(self.rows)
+        lenient = {field for field in fields if self.columns[field].lenient}
+        rows = list(zip(*map(self.texts, fields), strict=True))
+        if "mttf" in fields and "mttr" in fields:
+            rows = self._without_zero_times(rows, (fields.index("mttf"), fields.index("mttr")))
+        found = dict.fromkeys(rows, Settings())
+        for texts in found:
+            values = dict(zip(fields, texts, strict=False))
+            try:
+                found[texts] = settings_from(
+                    {key: text for key, text in values.items() if text} if "" in texts else values, lenient
+                )
+            except BadValue as error:
+                raise self.fault(rows.index(texts), str(error)) from None
+        return list(map(found.__getitem__, rows))
+
+    def _without_zero_times(self, rows: list[tuple[str, ...]], times: tuple[int, int]) -> list[tuple[str, ...]]:
+        """Tables of generators give 0 for both times where they have no figures."""
+
+        def is_zero(text: str) -> bool:
+            digits = split_quantity(text)[0]
+            return numbers.is_number(digits) and not float(digits)
+
+        zero = [
+            row
+            for row, texts in enumerate(rows)
+            if texts[times[1]][:1] == "0" and all(is_zero(texts[at]) for at in times)
+        ]
+        for row in zero:
+            rows[row] = tuple("" if at in times else text for at, text in enumerate(rows[row]))
+        if zero:
+            self.warn(
+                f"mttf and mttr are both 0 in {len(zero)} of the rows, which so count as stating neither", zero[0]
+            )
+        return rows
+
+    def in_service(self) -> list[bool]:
+        """Whether each row is part of the network. It warns of those that are not, and of what is left unclear."""
+        if "in_service" not in self.columns:
+            self._warn_of_status()
+            return [True] * len(self.rows)
+        kept = [flag is not False for flag in self.parsed("in_service", numbers.boolean)]
+        if out := [name for name, is_kept in zip(self.names, kept, strict=True) if not is_kept]:
+            heading = shown(self.columns["in_service"].heading)
+            self.warn(f"left out, since {heading} says so: {self._kind} {listing(out, 5)}", kept.index(False))
+        return kept
+
+    def _warn_of_status(self) -> None:
+        for heading in (each for each in self.unused_headings() if folded(each) in _STATUS_HEADINGS):
+            values = [value for value in dict.fromkeys(self.rows.cells(heading)) if value]
+            words = {value.casefold() for value in values}
+            harmless = _NO_WORDS if folded(heading) in _NEGATIVE_HEADINGS else _IN_SERVICE_WORDS
+            is_a_place = folded(heading) == "state" and words.isdisjoint(_STATUS_WORDS)  # such as Texas
+            if not words <= harmless and not is_a_place:
+                keep = self.vocabulary.option("in_service", f"{heading}=VALUE")
+                self.warn(
+                    f"{shown(heading)} ({listing(values, 4)}) is not used, so every {self._kind} counts; "
+                    f"to keep only those with one value, pass {keep}"
+                )
+
+
+def _with_unit(cell: str, field: str, column: Column) -> str:
+    if field in ("p", "q"):
+        return cell.removesuffix("%") + "%" if column.unit in PERCENT_UNITS else cell
+    if field not in LIFE_KEYS or field == "weibull_shape" or isinstance(cell, Unreadable) or split_quantity(cell)[1]:
+        return cell
+    return f"{cell} /{column.unit}" if column.unit[0].isdigit() else f"{cell} {column.unit}"

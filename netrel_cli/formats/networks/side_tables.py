@@ -1,0 +1,35 @@
+"""Tables of nodes and of supplies, as files beside a network or as sheets of its workbook."""
+
+from __future__ import annotations
+
+from netrel_cli.errors import InputError
+from netrel_cli.formats.networks.fields import TABLES, field_named, folded
+from netrel_cli.formats.networks.nodes import with_node_table, with_supply_table
+from netrel_cli.formats.networks.sheets import rows_of, with_column_numbers
+from netrel_cli.formats.text.delimited import read_sheet
+from netrel_cli.formats.text.options import ReadOptions
+from netrel_cli.formats.text.source import Source
+from netrel_cli.model.network import Network
+
+_KEY_FIELD = {"nodes": "id", "supplies": "node"}  # the one that no row can do without
+
+
+def with_side_table(network: Network, table: str, source: Source, options: ReadOptions) -> Network:
+    """`table` is nodes or supplies."""
+    vocabulary, key = TABLES[table], _KEY_FIELD[table]
+    wanted = options.columns.get(table, {}).get(key)
+
+    def is_header(cells: list[str]) -> bool:
+        if wanted is None:
+            return any(field_named(cell, vocabulary) == key for cell in cells)
+        return len(cells) > 1 if wanted.isdigit() else folded(wanted) in map(folded, cells)
+
+    sheet = read_sheet(source, options, is_header)
+    if sheet.header is None:
+        advice = f"if it has another name, pass {vocabulary.option(key)}"
+        raise InputError(f"a table of {table} needs a header with a column {wanted or key}; {advice}", source.place)
+    if not sheet.rows:
+        return network
+    options = with_column_numbers(options, sheet, vocabulary)
+    rows = rows_of(sheet, vocabulary, source.place, options)
+    return (with_node_table if table == "nodes" else with_supply_table)(network, rows, options)

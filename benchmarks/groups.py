@@ -10,7 +10,15 @@ from pathlib import Path
 import netrel_cli
 from benchmarks import baselines, peers
 from benchmarks.harness import NETREL, SAMPLES, agree, alone, at_most, compute, faster, heading, process
-from benchmarks.workloads import THREE_STATES, diagonal_order, grid_edges, ours, random_components, shuffled_grid
+from benchmarks.workloads import (
+    THREE_STATES,
+    diagonal_order,
+    grid_edges,
+    loading,
+    ours,
+    random_components,
+    shuffled_grid,
+)
 
 COST239 = SAMPLES / "cost239.yaml"
 
@@ -181,10 +189,6 @@ def sampling():
             for jobs in (2, 1)
         )
     faster("all 1,176 pairs of the 7x7 grid, two cores", two, "one core", one, 1.7)
-
-
-def loading(path):
-    return lambda: len(netrel_cli.load(path).links)
 
 
 def overheads():

@@ -1,10 +1,12 @@
 """Real networks of thousands of links, which are not shipped. NETREL_DATA names a folder that holds them:
 
 large/ky4.csv and large/Net6.csv (the links' ends of WNTR's water networks); large/pegase1354.csv, pegase2869.csv,
-pegase9241.csv and texas2000.csv (those of MATPOWER's cases); tntp/Anaheim_net.tntp (TransportationNetworks).
+pegase9241.csv and texas2000.csv (those of MATPOWER's cases); tntp/Anaheim_net.tntp (TransportationNetworks);
+water/Net6.inp (WNTR).
 """
 
 import math
+import sys
 import warnings
 
 import netrel_cli
@@ -22,7 +24,7 @@ from benchmarks.harness import (
     line,
     process,
 )
-from benchmarks.workloads import THREE_STATES
+from benchmarks.workloads import THREE_STATES, loading
 
 PEER_SECONDS = 60
 SAMPLES = 300
@@ -65,6 +67,22 @@ def infrastructure():
         "reliability", data / "large/ky4.csv", source="J-889", sink="J-813", link_states=states, demand=2
     )
     alone("ky4 with 3 states, d=2, exact", process([*flow, "--exact"], 2))
+    _reading(data / "water/Net6.inp")
+
+
+def _reading(file):
+    heading("Reading EPANET")
+    ours, theirs = compute(loading, file), compute(peers.wntr_links, file)
+    agree(ours.answer, theirs.answer)
+    faster("Net6.inp", ours, "WNTR", theirs)
+    whole = [
+        process([sys.executable, "-W", "ignore", "-c", code, file])
+        for code in (
+            "import netrel_cli, sys; netrel_cli.load(sys.argv[1])",
+            "import wntr, sys; wntr.network.WaterNetworkModel(sys.argv[1])",
+        )
+    ]
+    faster("the same, whole process", whole[0], "WNTR", whole[1], 5)
 
 
 def _beside_peers(file, options):

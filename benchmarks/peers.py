@@ -95,3 +95,9 @@ def rustworkx_paths(size):
     graph = rustworkx.PyGraph()
     graph.extend_from_edge_list(grid_edges(size))
     return lambda: len(rustworkx.all_simple_paths(graph, 0, size * size - 1))
+
+
+def wntr_links(file):
+    import wntr
+
+    return lambda: wntr.network.WaterNetworkModel(str(file)).num_links

@@ -40,3 +40,8 @@ def ours(command, network, column, options=None):
     warnings.simplefilter("ignore", netrel_cli.NetrelWarning)
     loaded = netrel_cli.load(network)
     return lambda: [row[column] for row in getattr(netrel_cli, command)(loaded, **(options or {}))]
+
+
+def loading(path):
+    warnings.simplefilter("ignore", netrel_cli.NetrelWarning)
+    return lambda: len(netrel_cli.load(path).links)

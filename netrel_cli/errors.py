@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from itertools import repeat
 from typing import NamedTuple
 
+from netrel_cli.tuples import rows_as
+
 
 class Place(NamedTuple):
     """Where a piece of input came from."""
@@ -22,7 +24,7 @@ class Place(NamedTuple):
         return Place(self.file, line)
 
     def at_each(self, lines: Iterable[int | None]) -> list[Place]:
-        return list(map(Place._make, zip(repeat(self.file), lines)))
+        return rows_as(Place, zip(repeat(self.file), lines))
 
 
 class NetrelError(Exception):

@@ -25,6 +25,7 @@ TABLES = [
     "reliability @bai-bridge.yaml --pairs all --demand 1 --jobs 1",
     "importance @bai-bridge.yaml",
     "info @bai-bridge.yaml",
+    "info @bai-bridge.yaml --details",
     "mps @bai-bridge.yaml",
     "mps @bai-bridge.yaml --count",
     "mcs @bai-bridge.yaml",

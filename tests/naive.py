@@ -18,6 +18,8 @@ def components(network):
     found = {link["id"]: _modes(link, 1) for link in network["links"]}
     nodes = network.get("nodes", {}).items()
     found |= {name: _modes(node, math.inf) for name, node in nodes if "p" in node or "states" in node}
+    supplies = network.get("supplies", [])
+    found |= {each["id"]: _modes(each, math.inf) for each in supplies if "p" in each or "states" in each}
     return found | {group["id"]: _modes(group, math.inf) for group in network.get("risk_groups", [])}
 
 
@@ -50,7 +52,8 @@ def ends(network):
     if "terminals" in network:
         return network["terminals"][:1], dict.fromkeys(network["terminals"][1:], math.inf)
     sinks = {name: Fraction(amount) for name, amount in network.get("demands", {}).items()}
-    return network["source"], sinks or dict.fromkeys(network["sink"], math.inf)
+    sources = network.get("source") or list(dict.fromkeys(supply["node"] for supply in network["supplies"]))
+    return sources, sinks or dict.fromkeys(network["sink"], math.inf)
 
 
 def _link_arcs(network):
@@ -72,7 +75,9 @@ def value(network, state):
         limit = state.get(name, Fraction(node["capacity"]) if "capacity" in node else math.inf)
         arcs.append(((name, "in"), (name, "out"), 0 if name in down else limit))
     sources, sinks = ends(network)
-    arcs += [("source", (name, "in"), math.inf) for name in sources]
+    for supply in network.get("supplies", [{"id": None, "node": name} for name in sources]):
+        amount = state.get(supply["id"], Fraction(supply["capacity"]) if "capacity" in supply else math.inf)
+        arcs.append(("source", (supply["node"], "in"), 0 if supply["id"] in down else amount))
     if "terminals" in network:
         return int(all(_max_flow(arcs, "source", (name, "out")) > 0 for name in sinks))
     return _max_flow(arcs + [((name, "out"), "sink", most) for name, most in sinks.items()], "source", "sink")
@@ -138,7 +143,7 @@ def connected(network, down):
         **network,
         "nodes": {name: {"through": node.get("through", True)} for name, node in network["nodes"].items()},
     }
-    names = [*components(network), *network["nodes"]]
+    names = [*components(network), *network["nodes"], *(each["id"] for each in network.get("supplies", []))]
     state = {name: 0 if name in down else 1 for name in names}
     if "demands" in network:
         each = ({**plain, "demands": {name: 1}} for name in network["demands"])

@@ -8,7 +8,7 @@ from hypothesis import strategies
 
 from tests import naive
 
-FLOW = ("flow", "several", "demands")
+FLOW = ("flow", "several", "demands", "supplies")
 ANY = (*FLOW, "pair", "terminals", "all")
 THREE_STATES = {0: 0.05, 1: 0.25, 2: 0.7}
 
@@ -73,6 +73,9 @@ def random_network(seed, questions=ANY, groups=True, most_states=700, most_links
         group = {"id": f"g{number}", "p": _probability(chance), "members": chance.sample(members, chance.randint(1, 3))}
         network.setdefault("risk_groups", []).append(group)
     first, *inner, last = names
+    question = chance.choice(questions)
+    if question == "supplies":
+        return _with_supplies(network, chance, capacities, multistate)
     return (
         network
         | {
@@ -82,8 +85,24 @@ def random_network(seed, questions=ANY, groups=True, most_states=700, most_links
             "pair": {"terminals": [first, last]},
             "terminals": {"terminals": [first, last, *chance.sample(inner, min(len(inner), chance.randint(1, 2)))]},
             "all": {"terminals": names},
-        }[chance.choice(questions)]
+        }[question]
     )
+
+
+def _with_supplies(network, chance, capacities, multistate):
+    """Two supplies take the place of two links, which keeps the number of states. One node may also demand."""
+    names = list(network["nodes"])
+    steady = [{}, {"capacity": capacities[1]}]
+    supplies = [
+        {"id": f"s{number}", "node": chance.choice(names[:-1])}
+        | (chance.choice(steady) if chance.random() < 0.3 else _settings(chance, capacities, multistate))
+        for number in (1, 2)
+    ]
+    renamed = {link["id"]: supply["id"] for link, supply in zip(network["links"][-2:], supplies, strict=False)}
+    for group in network.get("risk_groups", []):
+        group["members"] = [renamed.get(member, member) for member in group["members"]]
+    demands = {name: chance.choice(capacities[1:]) for name in {names[-1]: 0, chance.choice(names): 0}}
+    return network | {"links": network["links"][:-2], "supplies": supplies, "demands": demands}
 
 
 def networks(**features):

@@ -29,6 +29,7 @@ def test_the_schemas_are_valid_and_name_the_readers_keys():
         Draft202012Validator.check_schema(schema)
     readers = {"network": native.NETWORK_KEYS, "componentsFile": native.COMPONENTS_FILE_KEYS, "link": native.LINK_KEYS}
     readers |= {"node": native.NODE_KEYS, "shared": native.SHARED_KEYS, "riskGroup": native.GROUP_KEYS}
+    readers |= {"supply": native.SUPPLY_KEYS}
     assert {name: keys_of(name) for name in readers} == {name: set(keys) for name, keys in readers.items()}
 
 
@@ -59,7 +60,8 @@ def test_what_is_read_and_what_is_written_follow_the_schema(network):
             {"p": 1.5},
             {"p": "high"},
             {"p": 1, "q": 0},
-            {"mttf": 1},
+            {"mttf": 1, "failure_rate": 1},
+            {"mttr": "soon"},
             {"capacity": -1},
             {"states": []},
             {"states": [1], "p": 1},
@@ -94,6 +96,7 @@ def test_both_refuse_the_same_mistakes(network):
         "signature --survival",
         "importance",
         "info",
+        "info --details",
     ],
 )
 def test_results_follow_the_schema(netrel, line):

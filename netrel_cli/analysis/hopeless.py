@@ -16,7 +16,7 @@ from netrel_cli.model.quantities import plain
 
 def explain_zero(problem: Problem, levels: list[Level], control: Control) -> None:
     """Warn about the lowest of these levels, which seem to have a reliability of 0."""
-    if levels and (why := _explanation(problem, min(levels_in(problem, levels), key=lambda level: level.value))):
+    if levels and (why := _explanation(problem, min(levels_in(problem, levels), key=lambda level: level.demand or 0))):
         control.observer.warn(f"the reliability is 0: {why}")
 
 

@@ -58,6 +58,13 @@ def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -
         )
         file.flush()
         page = list(islice(rows, _PAGE_ROWS))
+    if understood := {key: value for key, value in result.meta.get("understood", {}).items() if value}:
+        print(file=file)
+        for key, value in understood.items():
+            print(
+                f"{key.replace('one_way', 'one-way').replace('_km', ' (km)').replace('_', ' ')}: {brief(value)}",
+                file=file,
+            )
     if "expected_capacity" in result.meta:
         print(f"\nexpected capacity: {brief(result.meta['expected_capacity'])}", file=file)
 

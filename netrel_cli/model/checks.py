@@ -75,7 +75,7 @@ def separated_terminal(network: Network) -> tuple[str, str] | None:
     question = network.question
     names = list(network.nodes) if question.terminals == "all" else question.names
     starts = network.origins or names[:1]
-    if not names:
+    if set(names) <= set(starts):
         return None
     part = parts_of(network)
     reached = {part[name] for name in starts}

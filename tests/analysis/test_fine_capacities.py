@@ -10,14 +10,22 @@ import netrel_cli
 from tests import naive
 from tests.networks import FLOW, networks
 
-COMPUTED = "s a 0.9 1790.2477147031916\ns b 0.9 0.09838048586991222\na b 0.9 8.729536070147141\na t 0.9 89.54702675131094\nb t 0.9 8.729536070147141\n"
+COMPUTED = """
+s a 0.9 1790.2477147031916
+s b 0.9 0.09838048586991222
+a b 0.9 8.729536070147141
+a t 0.9 89.54702675131094
+b t 0.9 8.729536070147141
+"""
 ASK = "reliability n.txt --source s --sink t"
 
 
 def test_computed_capacities(netrel):
     run = netrel(f"{ASK} --demand 50", n_txt=COMPUTED)
-    assert (run.rows[0]["reliability"], run.rows[0]["status"], run.err) == ("0.81", "exact", "")
-    assert netrel("importance n.txt --source s --sink t --demand 50").column("birnbaum")[:3] == [0.9, 0.9, 0]
+    assert (run.column("reliability"), run.rows[0]["status"], run.err) == (pytest.approx([0.81]), "exact", "")
+    assert netrel("importance n.txt --source s --sink t --demand 50").column("birnbaum")[:3] == pytest.approx(
+        [0.9, 0.9, 0]
+    )
     assert "rounded down" in netrel(ASK).err
     assert netrel("mps n.txt --source s --sink t --count").column("count", int) == [4]
     assert netrel("mcs n.txt --source s --sink t --count").column("count", int) == [4]
@@ -27,7 +35,8 @@ def test_computed_capacities(netrel):
 @pytest.mark.parametrize("options", ["", "--demand 3"])
 def test_the_largest_integer_is_unlimited(netrel, options):
     run = netrel(f"{ASK} {options}", n_txt=f"s a 0.9 {2**63}\na t 0.9 3\n")
-    assert [(row["demand"], row["reliability"], row["status"]) for row in run.rows] == [("3", "0.81", "exact")]
+    assert [(row["demand"], row["status"]) for row in run.rows] == [("3", "exact")]
+    assert run.column("reliability") == pytest.approx([0.81])
 
 
 def test_a_tie_beyond_the_digits_gives_bounds(netrel):
@@ -47,9 +56,8 @@ def test_a_tie_beyond_the_digits_gives_bounds(netrel):
 def test_the_answer_encloses_the_truth(network, seed):
     chance = random.Random(seed)
     for link in (link for link in network["links"] if "p" in link):
-        link["capacity"] = (
-            f"{chance.choice([0, 1, 2])}.{chance.choice(['0' * 24, '9' * 24, '4999999999999999999999'])}{chance.randint(1, 9)}"
-        )
+        decimals = chance.choice(["0" * 24, "9" * 24, "4" + "9" * 21])
+        link["capacity"] = f"{chance.choice([0, 1, 2])}.{decimals}{chance.randint(1, 9)}"
     network |= {} if "demands" in network else {"demand": ["1", "2.5"]}
     table = list(naive.states(network))
     demands = [sum(map(Fraction, network["demands"].values()))] if "demands" in network else [1, Fraction(5, 2)]

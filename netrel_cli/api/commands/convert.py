@@ -29,7 +29,7 @@ def convert(
     Args:
         network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
         output: A file to save the text to. It appears whole or not at all.
-        format: "yaml", "json", "csv", "graphml" or "dot"; by default as the extension of `output` says, or YAML.
+        format: "yaml", "json", "csv", "graphml", "geojson" or "dot"; by default as `output` ends, or else YAML.
         **options: The shared options, listed below.
 
     Returns:
@@ -50,4 +50,4 @@ def convert(
     require_links(call.network)
     if lost := left_out(call.network, chosen):
         call.control.observer.warn(f"the {chosen} file leaves out {'; '.join(lost)}")
-    return saved(network_text(call.network, chosen), output)
+    return saved(network_text(call.network, chosen, call.control.observer), output)

@@ -14,11 +14,12 @@ from netrel_cli.model.result import Result
 
 
 @takes_shared_options
-def info(network: NetworkLike, **options: Unpack[Options]) -> Result:
-    """Sizes, parts, and the frontier width that the sweep would meet.
+def info(network: NetworkLike, *, details: bool = False, **options: Unpack[Options]) -> Result:
+    """Sizes, parts, and the width that the sweep would meet.
 
     Args:
         network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
+        details: Add columns for what was understood of the file. Without it they are in `meta["understood"]`.
         **options: The shared options, listed below.
 
     Returns:
@@ -31,6 +32,8 @@ def info(network: NetworkLike, **options: Unpack[Options]) -> Result:
         (4, 5)
     """
     from netrel_cli.analysis.commands.info import info as analyse
+    from netrel_cli.formats.networks.lengths import with_lengths
 
-    call = Call("info", network, options)
-    return call.recorded(analyse(call.network, call.control))
+    call = Call("info", network, options, details=details)
+    measured, _ = with_lengths(call.network, {link.id for link in call.network.links})
+    return call.recorded(analyse(measured, details, call.control))

@@ -27,14 +27,15 @@ class Holds(Flag):
 
 
 class Format(NamedTuple):
-    read: str | None = None  # takes (Source, ReadOptions) and gives a Network
+    read: str  # takes (Source, ReadOptions) and gives a Network
     write: str | None = None  # takes a Network and gives text
     extensions: tuple[str, ...] = ()
     content: str | None = None  # a regular expression that finds the format in a file's text, line by line
     holds: Holds = Holds.LINKS_ONLY
 
-    def reader(self) -> Callable[[Source, ReadOptions], Network] | None:
-        return _function(self.read) if self.read else None
+    def reader(self) -> Callable[[Source, ReadOptions], Network]:
+        read: Callable[[Source, ReadOptions], Network] = _function(self.read)
+        return read
 
     def writer(self) -> Callable[[Network], str] | None:
         return _function(self.write) if self.write else None
@@ -44,7 +45,9 @@ _TNTP = r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|FIRST THRU NODE|END OF METADATA
 _XML = r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network|gexf)\b)"
 _SNDLIB = r"\A\s*\?SNDlib|^NODES[ \t]*\("
 _DIMACS = r"^p[ \t]+max[ \t]+\d+[ \t]+\d+[ \t]*$"
-_DOT = r'\A\s*(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{'
+_DOT = r'(?i)\A(\s|//.*|#.*|/\*(?s:.*?)\*/)*+(strict\s+)?(di)?graph(\s+("[^"\n]*"|[\w.]+))?\s*\{'
+_EPANET = r"(?i)^[ \t]*\[(JUNCTIONS|RESERVOIRS|PIPES)\]"
+_MATPOWER = r"^[ \t]*(\w+\.)?(bus|branch)[ \t]*=[ \t]*\["
 _GML = r"^[ \t]*graph\s*\["
 _NETWORKX = r"\A(#.*\n|\n)*[^\s{#:]([^\n{:]|:\S)*[ ,;\t|]\{('.*:.*)?\}$"
 _JSON = r'\A\s*(\[\s*)?\{\s*"'
@@ -56,17 +59,21 @@ FORMATS = {
     "graphml": Format("documents.read_xml", "graphml_writer.graphml_text", (".graphml", ".xml"), _XML, Holds.NODES),
     "sndlib": Format("sndlib.read_sndlib", None, (), _SNDLIB),
     "dimacs": Format("dimacs.read_dimacs", None, (".max", ".dimacs"), _DIMACS),
-    "dot": Format(None, "dot.dot_text", (".dot", ".gv"), _DOT, Holds.NODES),
+    "dot": Format("dot.read_dot", "dot_writer.dot_text", (".dot", ".gv"), _DOT, Holds.NODES),
     "gml": Format("gml.read_gml", None, (".gml",), _GML),
     "json": Format("documents.read_json", "native_writer.json_text", (".json",), _JSON, Holds.ALL),
     "yaml": Format("documents.read_yaml", "native_writer.yaml_text", (".yaml", ".yml"), _YAML, Holds.ALL),
+    "geojson": Format("geojson.read_geojson_text", "geojson_writer.geojson_text", (".geojson",), None, Holds.NODES),
+    "epanet": Format("epanet.read_epanet", None, (".inp",), _EPANET),
+    "matpower": Format("matpower.read_matpower", None, (".m",), _MATPOWER),
+    "workbook": Format("workbook.read_workbook"),
     "networkx": Format("networkx_edges.read_networkx_edges", content=_NETWORKX),
     "matrix": Format("matrix.read_matrix"),
     "node-link": Format("node_link.read_node_link_json"),
     "csv": Format("edge_list.read_table", "edge_list_writer.csv_text", (".csv",)),
     "edges": Format("edge_list.read_table"),
 }
-INPUT_FORMATS = tuple(sorted(name for name, entry in FORMATS.items() if entry.read))
+INPUT_FORMATS = tuple(sorted(FORMATS))
 OUTPUT_FORMATS = tuple(sorted(name for name, entry in FORMATS.items() if entry.write))
 
 

@@ -17,7 +17,13 @@ from netrel_cli.formats.networks.fields import (
     two_meanings,
 )
 from netrel_cli.formats.networks.rows import Rows
-from netrel_cli.formats.networks.settings import LIFE_KEYS, SETTING_KEYS, Unreadable, settings_from
+from netrel_cli.formats.networks.settings import (
+    LIFE_KEYS,
+    SETTING_KEYS,
+    Unreadable,
+    probability_settings,
+    settings_from,
+)
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.units import split_quantity
@@ -105,19 +111,21 @@ class Cells:
     def parsed(self, field: str, parse: Callable[[str, str], Value]) -> list[Value | None]:
         """Each row's value for the field, or None where it is missing."""
         texts = self.texts(field)
-        values: dict[str, Value | None] = {"": None}
-        for text in dict.fromkeys(texts):
-            try:
+        values: dict[str, Value | None] = dict.fromkeys(texts)
+        try:
+            for text in values:
                 values[text] = parse(text, field) if text else None
-            except BadValue as error:
-                raise self.fault(texts.index(text), str(error)) from None
-        return [values[text] for text in texts]
+        except BadValue as error:
+            raise self.fault(texts.index(text), str(error)) from None
+        return list(map(values.__getitem__, texts))
 
     def settings(self) -> list[Settings]:
         self.rows.make_numbers_plain(self.columns)
         fields = [field for field in self.columns if field in SETTING_KEYS]
         if not fields:
             return [Settings()] * len(self.rows)
+        if fields in (["p"], ["q"]):  # the usual large file, whose rows may all differ
+            return [each or Settings() for each in self.parsed(fields[0], probability_settings)]
         lenient = {field for field in fields if self.columns[field].lenient}
         rows = list(zip(*map(self.texts, fields), strict=True))
         if "mttf" in fields and "mttr" in fields:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from netrel_cli.errors import InputError, Place, listing, shown, suggestion
 from netrel_cli.formats.networks.edge_list import network_from_rows
 from netrel_cli.formats.networks.fields import field_named
+from netrel_cli.formats.networks.geojson import is_geojson, read_geojson
 from netrel_cli.formats.networks.native import NETWORK_KEYS, read_native
 from netrel_cli.formats.networks.node_link import is_node_link, read_node_link
 from netrel_cli.formats.networks.rows import NamedRows
@@ -23,9 +24,11 @@ def read_json(source: Source, options: ReadOptions) -> Network:
 
 
 def read_tree(tree: Tree, place: Place, options: ReadOptions) -> Network:
-    """netrel's own structure, the node-link structure of NetworkX and others, or a list of records."""
+    """netrel's own structure, GeoJSON, the node-link structure of NetworkX and others, or a list of records."""
     if isinstance(tree, Items) and tree and all(isinstance(entry, Table) for entry in tree):
         return _read_records(tree, place, options)
+    if is_geojson(tree):
+        return read_geojson(tree, place, options)
     _refuse_other_documents(tree, place)
     if is_node_link(tree):
         return read_node_link(tree, place, options)

@@ -1,36 +1,194 @@
-"""DOT, the language of Graphviz."""
+"""DOT, the language of Graphviz. pydot is not used: it takes about 2 ms a link, and tells no lines."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import html
+import re
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import NamedTuple
 
-from netrel_cli.formats.networks.flat_values import link_attributes, network_values, node_values, setting_values
+from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
+from netrel_cli.formats.text.options import ReadOptions
+from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
 from netrel_cli.model.network import Network
 
+MOST_LINKS = 5_000_000  # `{a b c} -- {d e f}` stands for nine, so a small file can ask for very many
 
-def _dot_string(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+_TOKEN = re.compile(
+    r"""(?P<skip>\s+|//.*|/\*(?s:.*?)\*/|(?<![^\n])\#.*)
+    |(?P<quoted>"(?:[^"\\]|\\(?s:.))*+")
+    |(?P<mark>--|->|[][{};,=:+<])
+    |(?P<word>-?[\d.]+(?:[eE][-+]?\d+)?(?![\w])|[\w\x80-\U0010ffff.]+)""",
+    re.VERBOSE,
+)
+_ANGLE = re.compile("[<>]")
+_ESCAPE = re.compile(r'\\(["\\\n])')
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+_NAME = "a name"  # the kind of a token that is an id
+_END = "the end of the file"
 
 
-def dot_text(network: Network) -> str:
-    def listed(own: Mapping[str, str], label: str, **drawing: str) -> str:
-        # Graphviz acts on keys such as image and URL, so attributes get a prefix; it expands & in labels.
-        values = {"label": label.replace("&", "&amp;"), **drawing, **own}
-        return "[" + ", ".join(f"{_dot_string(key)}={_dot_string(value)}" for key, value in values.items()) + "]"
+class _Token(NamedTuple):
+    kind: str  # _NAME, _END, or the keyword or mark itself
+    text: str
+    line: int
 
-    def prefixed(attributes: Mapping[str, str]) -> dict[str, str]:
-        return {f"attr_{key}": value for key, value in attributes.items()}
 
-    one_way = any(link.directed for link in network.links)
-    about = prefixed(network_values(network))
-    lines = [
-        f"{'digraph' if one_way else 'graph'} {_dot_string(network.name)} {{",
-        f"  graph {listed(about, '')};",
-    ]
-    for node in network.nodes.values():
-        lines.append(f"  {_dot_string(node.name)} {listed(node_values(node) | prefixed(node.attributes), node.name)};")
-    for link in network.links:
-        drawing = {"dir": "none"} if one_way and not link.directed else {}
-        values = listed(setting_values(link.settings) | prefixed(link_attributes(link)), link.id, **drawing)
-        lines.append(f"  {_dot_string(link.tail)} {'->' if one_way else '--'} {_dot_string(link.head)} {values};")
-    return "\n".join([*lines, "}\n"])
+class _Defaults(NamedTuple):
+    node: dict[str, str]
+    edge: dict[str, str]
+
+
+def read_dot(source: Source, options: ReadOptions) -> Network:
+    """Nodes go by their ids, since labels are for drawing. Options take either."""
+    graph = _Parser(source)
+    return graph_from(
+        list(graph.nodes.values()), graph.links(), graph.directed, source.place, options, graph.values, by_label=False
+    )
+
+
+def _tokens(source: Source) -> Iterator[_Token]:
+    text, at, line = source.text, 0, 1
+    while at < len(text):
+        found = _TOKEN.match(text, at)
+        if found is None:
+            raise InputError(f"not valid DOT: unexpected {shown(text[at : at + 20])}", source.place.at(line))
+        end, word = found.end(), found[0]
+        if word == "<":
+            end = _end_of_html(text, at, source.place.at(line))
+            yield _Token(_NAME, text[at + 1 : end - 1], line)
+        elif found.lastgroup == "quoted":
+            yield _Token(_NAME, _ESCAPE.sub(lambda escape: escape[1].strip("\n"), word[1:-1]), line)
+        elif found.lastgroup == "word":
+            yield _Token(word.lower() if word.lower() in _KEYWORDS else _NAME, word, line)
+        elif found.lastgroup == "mark":
+            yield _Token(word, word, line)
+        line, at = line + text.count("\n", at, end), end
+    while True:
+        yield _Token(_END, _END, line)
+
+
+def _end_of_html(text: str, start: int, place: Place) -> int:
+    depth = 0
+    for angle in _ANGLE.finditer(text, start):
+        depth += 1 if angle[0] == "<" else -1
+        if not depth:
+            return angle.end()
+    raise InputError("not valid DOT: a < is never closed", place)
+
+
+class _Parser:
+    def __init__(self, source: Source) -> None:
+        self.nodes: dict[str, NodeRecord] = {}
+        self.values: dict[str, str] = {}
+        self._links: dict[object, LinkRecord] = {}
+        self._place, self._tokens = source.place, _tokens(source)
+        self._next = next(self._tokens)
+        self._strict = bool(self._take("strict"))
+        self.directed = self._expect("graph", "digraph").kind == "digraph"
+        name = self._name() if self._next.kind == _NAME else ""
+        self._block(_Defaults({}, {}), 0)
+        self._expect(_END)
+        self.values = _with_plain_label({"name": name} | self.values)
+
+    def links(self) -> list[LinkRecord]:
+        """In a digraph, `dir` can turn a link round or make it two-way. In a graph it only draws arrows."""
+        links = []
+        for tail, head, values, line, _ in self._links.values():
+            way = values.pop("dir", "forward") if self.directed else "none"
+            ends = (head, tail) if way == "back" else (tail, head)
+            links.append(LinkRecord(*ends, _with_plain_label(values), line, way not in ("none", "both")))
+        return links
+
+    def _take(self, *kinds: str) -> _Token | None:
+        if self._next.kind not in kinds:
+            return None
+        token, self._next = self._next, next(self._tokens)
+        return token
+
+    def _expect(self, *kinds: str) -> _Token:
+        token = self._take(*kinds)
+        if token is None:
+            found = self._next.text if self._next.kind == _END else shown(self._next.text)
+            raise InputError(
+                f"not valid DOT: expected {' or '.join(kinds)}, not {found}", self._place.at(self._next.line)
+            )
+        return token
+
+    def _name(self) -> str:
+        parts = [self._expect(_NAME).text]
+        while self._take("+"):
+            parts.append(self._expect(_NAME).text)
+        return "".join(parts)
+
+    def _attributes(self) -> dict[str, str]:
+        values = {}
+        while self._take("["):
+            while not self._take("]"):
+                key = self._name()
+                values[key] = self._name() if self._take("=") else "true"
+                self._take(",", ";")
+        return values
+
+    def _block(self, outer: _Defaults, depth: int) -> list[str]:
+        """The statements in braces. Gives the nodes that they name."""
+        if depth > DEEPEST_NESTING:
+            raise too_deep(self._place.at(self._next.line))
+        self._expect("{")
+        defaults = _Defaults(dict(outer.node), dict(outer.edge))
+        named: list[str] = []
+        while not self._take("}"):
+            if keyword := self._take("node", "edge", "graph"):
+                scopes = {"node": defaults.node, "edge": defaults.edge, "graph": {} if depth else self.values}
+                scopes[keyword.kind].update(self._attributes())
+            else:
+                named += self._statement(defaults, depth)
+            self._take(";", ",")
+        return list(dict.fromkeys(named))
+
+    def _statement(self, defaults: _Defaults, depth: int) -> list[str]:
+        line = self._next.line
+        first = self._name() if self._next.kind == _NAME else None
+        if first is not None and self._take("="):
+            value = self._name()
+            self.values |= {} if depth else {first: value}
+            return []
+        chain = [self._end(first, defaults, depth)]
+        while self._take("->" if self.directed else "--"):
+            chain.append(self._end(self._name() if self._next.kind == _NAME else None, defaults, depth))
+        values = self._attributes()
+        for name in chain[0] if len(chain) == 1 else ():
+            self.nodes[name].values.update(values)
+        for tails, heads in pairwise(chain):
+            self._add_links(tails, heads, values, defaults, line)
+        return [name for names in chain for name in names]
+
+    def _end(self, name: str | None, defaults: _Defaults, depth: int) -> list[str]:
+        """A node with any port, or a subgraph."""
+        if name is None:
+            if self._take("subgraph") and self._next.kind == _NAME:
+                self._name()
+            return self._block(defaults, depth + 1)
+        self.nodes.setdefault(name, NodeRecord(name, dict(defaults.node), self._next.line))
+        while self._take(":"):
+            self._name()
+        return [name]
+
+    def _add_links(
+        self, tails: list[str], heads: list[str], values: dict[str, str], defaults: _Defaults, line: int
+    ) -> None:
+        if len(self._links) + len(tails) * len(heads) > MOST_LINKS:
+            raise InputError(
+                f"the subgraphs stand for more than the limit of {MOST_LINKS:,} links", self._place.at(line)
+            )
+        for ends in product(tails, heads):
+            # In a strict graph, a link that is given again is the same link.
+            key = (ends if self.directed else frozenset(ends)) if self._strict else len(self._links)
+            self._links.setdefault(key, LinkRecord(*ends, dict(defaults.edge), line)).values.update(values)
+
+
+def _with_plain_label(values: dict[str, str]) -> dict[str, str]:
+    """Graphviz expands entities in labels."""
+    return {key: html.unescape(text) if key == "label" else text for key, text in values.items()}

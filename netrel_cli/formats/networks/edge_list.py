@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
 from netrel_cli.errors import BadValue, InputError, Place, shown
 from netrel_cli.formats.networks import lookalikes, matrix
@@ -19,6 +20,7 @@ from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.model.network import Network, Node
+from netrel_cli.tuples import rows_as
 
 _POSITIONS = ("from", "to", "p", "capacity")
 _ROW_NUMBER_HEADINGS = (
@@ -40,6 +42,11 @@ _ROW_NUMBER_HEADINGS = (
 
 def read_table(source: Source, options: ReadOptions) -> Network:
     """An edge list, or another table that turns out to be a matrix or a table of components."""
+    with lookalikes.naming_plain_text(source):
+        return _read_table(source, options)
+
+
+def _read_table(source: Source, options: ReadOptions) -> Network:
     chosen = options.columns.get("links", {})
     named = {folded(column): field for field, column in chosen.items() if not column.isdigit()}
 
@@ -139,11 +146,13 @@ def network_from_rows(rows: Rows, has_header: bool, options: ReadOptions) -> Net
 
 
 def _nodes_at_ends(tails: Sequence[str], heads: Sequence[str], places: list[Place]) -> dict[str, Node]:
-    first_place: dict[str, Place] = {}
-    for tail, head, place in zip(tails, heads, places, strict=True):
-        first_place.setdefault(tail, place)
-        first_place.setdefault(head, place)
-    return {name: Node(name, place=place) for name, place in first_place.items()}
+    ends = list(chain.from_iterable(zip(tails, heads, strict=True)))
+    first_index = dict(zip(reversed(ends), reversed(range(len(ends))), strict=True))
+    _, settings, attributes, through, _, weight = Node("")
+    rows = [
+        (name, settings, attributes, through, places[first_index[name] >> 1], weight) for name in dict.fromkeys(ends)
+    ]
+    return {node.name: node for node in rows_as(Node, rows)}
 
 
 def _add_columns_by_position(cells: Cells, has_header: bool) -> None:
@@ -175,6 +184,11 @@ def _starts_with_row_numbers(rows: Rows, unused: list[str]) -> bool:
 
 def _check_positions(sheet: Sheet, place: Place) -> None:
     """Without a header the third column is a probability. Refuse files where it is likely something else."""
+    first = sheet.rows[0]
+    is_numbered = len(sheet.rows) > 2 and all(row.cells[0] == str(index) for index, row in enumerate(sheet.rows))
+    if is_numbered and len(first.cells) > 2 and not looks_numeric(first.cells[2]):
+        advice = "pass --column ignore=1 --column from=2 --column to=3, and p=4 for a probability"
+        raise InputError(f"the first column seems to number the rows; {advice}", place.at(first.number))
     checked: set[str] = set()
     for number, cells in sheet.rows:
         if len(cells) > 2 and cells[2] not in checked and looks_numeric(cells[2]):

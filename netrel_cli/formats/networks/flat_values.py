@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 
-from netrel_cli.formats.networks.fields import LINK_TABLE, NODE_ATTRIBUTES, field_named
+from netrel_cli.formats.networks.fields import LINK_TABLE, NODE_ATTRIBUTES, Column, meaning_of
 from netrel_cli.formats.networks.settings import settings_as_text, unreadable_as_text
 from netrel_cli.formats.text import numbers
 from netrel_cli.model.network import Link, Network, Node
@@ -24,11 +25,18 @@ def network_values(network: Network) -> dict[str, str]:
 def kept_attributes(attributes: Mapping[str, str], beside: Mapping[str, str] | None = None) -> dict[str, str]:
     """Attributes, renamed where a reader would take them for a field, or where they would hide one `beside` them."""
 
+    stated = {meaning[0] for key in beside or () if (meaning := _meaning(key))}
+
     def clashes(key: str) -> bool:
-        field = field_named(key, LINK_TABLE) or (field_named(key, NODE_ATTRIBUTES) if key != "weight" else None)
-        return key in _RESERVED or key in (beside or ()) or field not in (None, *_HARMLESS_FIELDS)
+        field = meaning[0] if (meaning := _meaning(key)) else None
+        return key in _RESERVED or key in (beside or ()) or field in stated or field not in (None, *_HARMLESS_FIELDS)
 
     return {f"attr_{key}" if clashes(key) else key: text for key, text in attributes.items()}
+
+
+@lru_cache(maxsize=1024)
+def _meaning(key: str) -> tuple[str, Column] | None:
+    return meaning_of(key, LINK_TABLE) or meaning_of(key, NODE_ATTRIBUTES)
 
 
 def setting_values(settings: Settings) -> dict[str, str]:
@@ -39,7 +47,9 @@ def setting_values(settings: Settings) -> dict[str, str]:
             texts[key] = f"{Decimal(texts[key][:-1].strip()).scaleb(-2):f}"
     for quantity in filter(None, settings.life):
         if quantity.key in texts and not numbers.is_number(texts[quantity.key]):
-            texts[quantity.key] = repr(float(quantity.value()))
+            del texts[quantity.key]
+            # A bare `length` could be in any unit, whoever reads it.
+            texts["length_km" if quantity.key == "length" else quantity.key] = repr(float(quantity.value()))
     return texts
 
 

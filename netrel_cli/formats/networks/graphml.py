@@ -14,6 +14,7 @@ from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
 from netrel_cli.formats.text.xml_tree import XmlStream
 from netrel_cli.model.network import Network
+from netrel_cli.tuples import rows_as
 
 # How many tags are open around a key or the graph; around a node or an edge; and around one of their values.
 _TOP, _ITEM, _VALUE = 1, 2, 3
@@ -23,14 +24,15 @@ def read_graphml(source: Source, options: ReadOptions) -> Network:
     reader = _Reader(source)
     if reader.graphs != 1:
         raise InputError(f"a GraphML file must hold one graph, not {reader.graphs}", source.place)
-    network = graph_from(reader.nodes, reader.links, reader.directed, source.place, options, reader.graph_values)
+    nodes, links = rows_as(NodeRecord, reader.nodes), rows_as(LinkRecord, reader.links)
+    network = graph_from(nodes, links, reader.directed, source.place, options, reader.graph_values)
     return replace(network, unread=("drawing styles",) if reader.has_styles else ())
 
 
 class _Reader:
     def __init__(self, source: Source) -> None:
-        self.nodes: list[NodeRecord] = []
-        self.links: list[LinkRecord] = []
+        self.nodes: list[tuple[str, dict[str, str], int]] = []  # as the fields of records
+        self.links: list[tuple[str, str, dict[str, str], int, bool | None]] = []
         self.graph_values: dict[str, str] = {}
         self.graphs = 0
         self.directed: bool | None = None
@@ -39,46 +41,54 @@ class _Reader:
         self._names: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
         self._item_names = self._names["graph"]
         self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
-        self._key: dict[str, str] = {}  # the attributes of the last key
+        self._last_key: list[tuple[str, str]] = []  # each scope that it is for, and its name
         self._depth = 0
         self._values: dict[str, str] = {}  # of the node or edge that is open
         self._text: list[str] = []
-        self._waiting: list[
-            tuple[int, dict[str, str], str]
-        ] = []  # for the text of an open tag: its depth, and where to put it
+        # For each open tag whose text is wanted: its depth, and where to put the text.
+        self._waiting: list[tuple[int, dict[str, str], str]] = []
         self._stream = XmlStream(source, self._start, self._end, self._text.append)
+        self._line = self._stream.line
         self._stream.run()
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        """The commonest tags come first, and are handled in place: a large file has hundreds of thousands."""
         depth = self._depth
-        self._depth += 1
-        if ":" in tag:
-            tag = tag.rpartition(":")[2]
-        if tag == "data" and depth in (_ITEM, _VALUE):
+        self._depth = depth + 1
+        if tag == "data" and depth == _VALUE:
             code = attributes.get("key", "")
             self._text.clear()
-            self._waiting.append(
-                (depth, self._values if depth == _VALUE else self.graph_values, self._names.get(code, code))
-            )
+            self._waiting.append((depth, self._values, self._item_names.get(code, code)))
         elif tag == "edge" and depth == _ITEM:
-            self._add_edge(attributes)
+            values = self._values = self._defaults["edge"].copy()
+            self._item_names = self._names["edge"]
+            if "id" in attributes:
+                values["id"] = attributes["id"]
+            directed = self._is_true(attributes["directed"]) if "directed" in attributes else None
+            self.links.append(
+                (attributes.get("source", ""), attributes.get("target", ""), values, self._line(), directed)
+            )
         elif tag == "node" and depth == _ITEM:
-            self._values = self._defaults["node"].copy()
-            self.nodes.append(NodeRecord(attributes.get("id", ""), self._values, self._stream.line()))
+            self._values, self._item_names = self._defaults["node"].copy(), self._names["node"]
+            self.nodes.append((attributes.get("id", ""), self._values, self._line()))
+        elif ":" in tag:
+            self._depth = depth
+            self._start(tag.rpartition(":")[2], attributes)
         else:
             self._start_other(tag, attributes, depth)
 
-    def _add_edge(self, attributes: dict[str, str]) -> None:
-        values = self._values = self._defaults["edge"].copy()
-        line, directed = self._stream.line(), None
-        if "id" in attributes:
-            values["id"] = attributes["id"]
-        if "directed" in attributes:
-            with located(self._place()):
-                directed = numbers.boolean(attributes["directed"], "directed")
-        self.links.append(
-            LinkRecord(attributes.get("source", ""), attributes.get("target", ""), values, line, directed)
-        )
+    def _is_true(self, text: str) -> bool:
+        with located(self._place()):
+            return numbers.boolean(text, "directed")
+
+    def _add_key(self, attributes: dict[str, str]) -> None:
+        code = attributes.get("id", "")
+        name = attributes.get("attr.name", code)
+        self._last_key = [(scope, name) for scope in self._names if attributes.get("for", "all") in (scope, "all")]
+        for names in self._names.values():
+            names.setdefault(code, name)  # some files use a key outside the scope that it is for
+        for scope, _ in self._last_key:
+            self._names[scope][code] = name
 
     def _start_other(self, tag: str, attributes: dict[str, str], depth: int) -> None:
         if depth >= DEEPEST_NESTING:
@@ -88,14 +98,15 @@ class _Reader:
             if tag == "NodeLabel" and not self._values.get("label"):  # where yEd keeps a node's label
                 self._text.clear()
                 self._waiting.append((depth, self._values, "label"))
-        elif tag == "key" and depth == _TOP:
-            self._key = attributes
-            self._names[attributes.get("id", "")] = attributes.get("attr.name", attributes.get("id", ""))
-        elif tag == "default" and self._key:
+        elif tag == "data" and depth == _ITEM:
+            code = attributes.get("key", "")
             self._text.clear()
-            for scope, defaults in self._defaults.items():
-                if self._key.get("for", "all") in (scope, "all"):
-                    self._waiting.append((depth, defaults, self._names[self._key.get("id", "")]))
+            self._waiting.append((depth, self.graph_values, self._names["graph"].get(code, code)))
+        elif tag == "key" and depth == _TOP:
+            self._add_key(attributes)
+        elif tag == "default":
+            self._text.clear()
+            self._waiting += [(depth, self._defaults[scope], name) for scope, name in self._last_key]
         elif tag == "graph" and depth == _TOP:
             self.graphs += 1
             self.graph_values |= self._defaults["graph"]
@@ -108,14 +119,11 @@ class _Reader:
     def _end(self, _tag: str) -> None:
         self._depth -= 1
         waiting = self._waiting
-        if waiting and waiting[-1][0] == self._depth:
-            text = "".join(self._text).strip()
+        if waiting:
             while waiting and waiting[-1][0] == self._depth:
                 _, values, name = waiting.pop()
-                values[name] = text
-            self._text.clear()
-        elif waiting:
-            self._text.clear()  # of a tag within a value, such as a drawing style
+                values[name] = "".join(self._text).strip()
+            self._text.clear()  # the text of a tag within a value, such as a drawing style, is no part of it
 
     def _place(self) -> Place:
         return self._stream.place.at(self._stream.line())

@@ -13,6 +13,7 @@ from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.model.network import Link, Network, Node
 from netrel_cli.model.quantities import Settings
+from netrel_cli.tuples import rows_as
 
 MOST_PARALLEL = 100  # links that one row may stand for
 
@@ -47,9 +48,7 @@ def links_from(
     copies, kept = _copies(cells), cells.in_service()
     settings = _with_capacities(cells, cells.settings())
     one_way = [way is not Way.BOTH for way in ways]
-    links = list(
-        map(Link._make, zip(ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, strict=True))
-    )
+    links = rows_as(Link, zip(ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, strict=True))
     if Way.BACKWARD in ways:
         turned = (link._replace(tail=link.head, head=link.tail) for link in links)
         links = [back if way is Way.BACKWARD else link for link, back, way in zip(links, turned, ways, strict=True)]

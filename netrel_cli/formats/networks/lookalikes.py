@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, listing
@@ -17,7 +19,10 @@ _SNIFFED = 4096  # characters
 _SAMPLED_ROWS = 60
 _MOST_TITLES = 4
 _LEAST_ROWS_OF_PROSE = 3
+_SPACES_IN_A_SENTENCE = 5
+_RUNNING_WORDS = re.compile(r"(?:\b[^\W\d]+,? ){7}")
 _EXPORT = "export the network as GraphML, or as a CSV file with columns from and to"
+_EDGE_LIST = "an edge list has a line `from to` for each link"
 _USE_NET = "the links are in the file whose name ends in _net.tntp"
 
 
@@ -36,13 +41,14 @@ _KNOWN = (
     _Lookalike("a graph in graph6 or sparse6", _EXPORT, r">>(di)?(graph|sparse)6<<|:?[?-~]*[?@\[-^`{-~][?-~]*\n?\Z"),
     _Lookalike("an adjacency list from NetworkX", _EXPORT, r"#.*\n# GMT .*\n#"),
     _Lookalike("a graph in LGL", _EXPORT, r"# \S+\n(\S+( [-+.\de]+)?\n)*?(# \S+\n)*[^\s#]+\n(?!\S+[ ,;\t]\S)"),
-    _Lookalike("a Matrix Market file", _EXPORT, r"%%MatrixMarket"),
+    _Lookalike("a Matrix Market file", _EXPORT, r"(?i)%%MatrixMarket"),
     _Lookalike("a UCINET DL file", _EXPORT, r"(?i)\s*dl\s+n\s*="),
     _Lookalike("a DIMACS problem other than maximum flow", _EXPORT, r"(c.*\n|\n)*p (edge|col|sp|min|asn|mat) \d+ \d+"),
     _Lookalike("a SWMM model", _EXPORT, r"(?s).*^\[(CONDUITS|SUBCATCHMENTS|RAINGAGES)\]|.*^FLOW_ROUTING\s"),
     _Lookalike("a web page", "save its table as CSV", r"(?i)\s*<(!doctype html|html|table|div)\b"),
-    _Lookalike("a LaTeX table", "save it as CSV", r"\s*\\begin\{"),
+    _Lookalike("LaTeX", _EXPORT, r"\s*\\(begin|documentclass)\b"),
     _Lookalike("a drawing of a graph in text", _EXPORT, r"[╙╟╎+]\S*[─-]{2} "),
+    _Lookalike("a JSON list of lists", "write it as a list of records, or as CSV", r"\s*\[\s*\["),
     _Lookalike("JSON Lines", "save it as CSV, or as one JSON list of records", r"\{.*\}\n\{"),
 )
 
@@ -54,11 +60,24 @@ def refuse_other_formats(source: Source) -> None:
             raise _seems(what, advice, source.place)
 
 
+@contextmanager
+def naming_plain_text(source: Source) -> Iterator[None]:
+    """If a file that is mostly running words fails as a table, say that it is no table, and nothing else."""
+    try:
+        yield
+    except InputError:
+        lines = source.text[:_SNIFFED].split("\n")
+        running = sum(len(line) for line in lines if _RUNNING_WORDS.search(line))
+        if 2 * running > sum(map(len, lines)) or (running and source.place.file.lower().endswith((".md", ".rst"))):
+            raise _seems("plain text", _EDGE_LIST, source.place) from None
+        raise
+
+
 def refuse_other_tables(sheet: Sheet, place: Place, options: ReadOptions) -> None:
     """For a table in which no header names the ends of links."""
     rows = sheet.rows[:_SAMPLED_ROWS]
     if _is_prose(rows):
-        raise _seems("plain text", "an edge list has a line `from to` for each link", place)
+        raise _seems("plain text", _EDGE_LIST, place)
     if options.header is not False and may_be_bare_matrix(sheet):
         advice = "pass --input-format matrix, or --input-format edges if each row is a link"
         raise InputError(f"this may be an adjacency matrix with no names; {advice}", place)
@@ -71,6 +90,9 @@ def _is_prose(rows: list[Line]) -> bool:
     """The rows of a table have about the same length. Those of an edge list with no header have two to four cells."""
     titles = next((index for index, row in enumerate(rows) if len(row.cells) > 1), len(rows))
     lengths = [len(row.cells) for row in rows[titles:]]
+    sentences = sum(any(cell.count(" ") >= _SPACES_IN_A_SENTENCE for cell in row.cells) for row in rows)
+    if 2 * sentences >= len(rows) > titles + 1 and len(set(lengths)) > 1 and 1 in lengths:
+        return True
     if titles > _MOST_TITLES or len(rows) < _LEAST_ROWS_OF_PROSE:
         return titles > _MOST_TITLES and titles > len(lengths)
     most_alike = max(map(lengths.count, lengths), default=0)
@@ -92,7 +114,11 @@ def _refuse_by_headings(header: Line, rows: list[Line], place: Place, options: R
         raise _seems("a table of nodes", "pass it as --nodes, beside the file of links", place)
     if "factor" in words or folded(header.cells[0]) in ("hour", "period", "time", "timestamp", "date"):
         raise _seems("a profile of loads over time", "a network has a row for each link", place)
-    if len(header.cells) > 4:
+    first_two = [row.cells[:2] for row in rows if row is not header and len(row.cells) > 2]
+    is_list_of_names = first_two and all(
+        not looks_numeric(first) and looks_numeric(second) for first, second in first_two
+    )
+    if len(header.cells) > 4 or is_list_of_names:
         advice = "if two of its columns are the ends of links, pass --column from=NAME --column to=NAME"
         raise _seems(f"a table of {listing(header.cells, 5)}", advice, place)
 

@@ -15,6 +15,7 @@ from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.model.network import Network, Node, Supply
 from netrel_cli.model.overrides import with_demands, with_supplies, without_nodes
 from netrel_cli.model.quantities import Settings
+from netrel_cli.tuples import rows_as
 
 
 def nodes_from(cells: Cells, names: Sequence[str]) -> tuple[list[Node], list[str]]:
@@ -23,8 +24,8 @@ def nodes_from(cells: Cells, names: Sequence[str]) -> tuple[list[Node], list[str
     kept, settings = cells.in_service(), cells.settings()
     through = [flag is not False for flag in cells.parsed("through", numbers.boolean)]
     weights = [stated("weight", text) if text else None for text in cells.texts("weight")]
-    nodes = map(Node._make, zip(names, settings, cells.attributes(), through, cells.rows.places, weights, strict=True))
-    return list(nodes), [name for name, is_kept in zip(names, kept, strict=True) if not is_kept]
+    nodes = rows_as(Node, zip(names, settings, cells.attributes(), through, cells.rows.places, weights, strict=True))
+    return nodes, [name for name, is_kept in zip(names, kept, strict=True) if not is_kept]
 
 
 def with_node_table(network: Network, rows: Rows, options: ReadOptions) -> Network:
@@ -66,6 +67,9 @@ def with_supply_table(network: Network, rows: Rows, options: ReadOptions) -> Net
     cells = Cells(rows, SUPPLY_TABLE, options, "supply")
     cells.names = [name or f"supply{number}" for number, name in enumerate(cells.texts("id"), 1)]
     at_nodes, kept = _required(cells, "node"), cells.in_service()
+    if not network.links:  # then the supplies and the demands are all that names the nodes
+        named = {node: Node(node, place=place) for node, place in zip(at_nodes, rows.places, strict=True)}
+        network = replace(network, nodes=named | dict(network.nodes))
     supplies = [
         Supply(name, network.node_named(node, place), settings, attributes, place)
         for name, node, settings, attributes, place, is_kept in zip(

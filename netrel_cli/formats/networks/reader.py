@@ -20,6 +20,8 @@ from netrel_cli.formats.text.source import Source, read_source
 from netrel_cli.formats.text.tree import flattened, from_python
 from netrel_cli.model.network import Network
 
+_HEAD = 1 << 16  # characters
+
 
 def read_network(origin: Any, options: ReadOptions) -> Network:
     """From a path, a dict in the structure of a network file, or a NetworkX graph."""
@@ -40,21 +42,33 @@ def read_network(origin: Any, options: ReadOptions) -> Network:
 
 def _read_file(path: str | os.PathLike[str], options: ReadOptions) -> Network:
     source = read_source(path, options)
-    file_format = options.input_format or _format_of(source)
-    read = FORMATS[file_format].reader()
-    if read is None:
-        advice = "use the file that it was made from"
-        raise InputError(f"netrel writes {file_format.upper()} but does not read it; {advice}", source.place)
-    network = read(source, options)
-    name = network.name or ("" if path == "-" else PurePath(path).stem)
+    if options.sheet and not source.workbook:
+        raise InputError("--sheet names a sheet of a workbook, and this is text", source.place)
+    if source.workbook and options.input_format == "matrix":
+        source = source.on_sheet(source.workbook.chosen_sheet(options.sheet, "Links"))
+    is_workbook = source.workbook and not source.sheet
+    file_format = "workbook" if is_workbook else options.input_format or _format_of(source)
+    network = FORMATS[file_format].reader()(source, options)
+    name = network.name or ("" if path == "-" else _unpacked_name(os.fspath(path)).stem)
     return replace(network, name=name, sha256=source.sha256)
+
+
+def _unpacked_name(path: str) -> PurePath:
+    return PurePath(path[:-3] if path.lower().endswith(".gz") else path)
 
 
 def _format_of(source: Source) -> str:
     refuse_other_formats(source)
-    by_extension = format_by_extension(source.place.file)
-    for name, entry in FORMATS.items():
-        if entry.content and re.search(entry.content, source.text, re.MULTILINE):
-            # YAML reads JSON too, and allows comments in it.
-            return "yaml" if (name, by_extension) == ("json", "yaml") else name
-    return by_extension if by_extension and FORMATS[by_extension].read else "edges"
+    by_extension = format_by_extension(_unpacked_name(source.place.file))
+    # A format's mark can stand late in a file, but has brackets or a colon. A large edge list is spared the search.
+    has_marks = any(source.text.find(mark, _HEAD) >= 0 for mark in ":[(<")
+    by_head = _by_content(source.text[: source.text.find("\n", _HEAD) + 1 or None])
+    name = by_head or (_by_content(source.text) if has_marks and by_extension != "csv" else None)
+    if (name, by_extension) == ("json", "yaml"):
+        return "yaml"  # which reads JSON too, and allows comments in it
+    return name or by_extension or "edges"
+
+
+def _by_content(text: str) -> str | None:
+    marked = (name for name, entry in FORMATS.items() if entry.content and re.search(entry.content, text, re.MULTILINE))
+    return next(marked, None)

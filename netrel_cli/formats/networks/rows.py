@@ -10,9 +10,10 @@ from itertools import zip_longest
 from netrel_cli.errors import BadValue, InputError, Place
 from netrel_cli.formats.networks.fields import NUMERIC_FIELDS, Columns
 from netrel_cli.formats.networks.settings import LIFE_KEYS, Unreadable
-from netrel_cli.formats.text.delimited import Line
+from netrel_cli.formats.text.delimited import CELLS, Line
 from netrel_cli.formats.text.escaping import unescape_formula
 from netrel_cli.formats.text.notation import Notation
+from netrel_cli.formats.text.numbers import is_number
 from netrel_cli.formats.text.units import split_quantity
 from netrel_cli.model.network import NO_ATTRIBUTES, Attributes
 
@@ -97,12 +98,15 @@ class SheetRows(Rows):
 
     def _make_plain(self, columns: Columns, evidence: Columns) -> None:
         cells = [cell for column in evidence.values() for cell in self._columns[column.heading]] if columns else []
-        if self._delimiter != ";" and not self._decimal and not _NOT_PLAIN.search("\n".join(cells)):
+        is_plain = not _NOT_PLAIN.search("\n".join(cells))
+        if is_plain and (self._delimiter == CELLS or (self._delimiter != ";" and not self._decimal)):
             return
         notation = Notation((_split(cell)[0] for cell in set(cells)), self._delimiter, self._decimal)
         for field, column in columns.items():
             plain: dict[str, str] = {}
             for cell, place in zip(self._columns[column.heading], self.places, strict=True):
+                if self._delimiter == CELLS and is_number(cell):  # a workbook's numbers have points in any language
+                    plain[cell] = cell
                 if cell not in plain:
                     try:
                         digits, unit = _split(cell) if field in LIFE_KEYS else (cell, "")

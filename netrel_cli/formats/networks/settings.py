@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import partial
 
 from netrel_cli.errors import BadValue
 from netrel_cli.formats.text import numbers, units
@@ -90,7 +90,11 @@ def _refuse_rivals(values: Mapping[str, str], unchecked: Collection[str]) -> Non
         raise BadValue(f"give {rivals[0]} or {rivals[1]}, not both")
 
 
-@lru_cache(maxsize=4096)
+def probability_settings(text: str, key: str) -> Settings:
+    """What `settings_from` gives for `p` or `q` alone, sooner."""
+    return Settings(_availability(key, text))
+
+
 def _availability(key: str, text: str) -> Availability:
     part, whole = numbers.probability_ratio(text, key)
     down, up = (whole - part, part) if key == "p" else (part, whole - part)

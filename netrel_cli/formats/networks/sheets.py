@@ -112,4 +112,6 @@ def _check_lengths(sheet: Sheet, lines: list[Line], count: int, place: Place) ->
     for number, cells in lines:
         if not least <= len(cells) <= count:
             advice = "quote cells that hold the delimiter, or name it with --delimiter"
+            if all(len(line.cells) == count + 1 and line.cells[0].isdigit() for line in lines):
+                advice = "if the first numbers the rows, give it a heading too"
             raise InputError(f"{len(cells)} cells under {count} headings; {advice}", place.at(number))

@@ -24,6 +24,8 @@ def with_side_table(network: Network, table: str, source: Source, options: ReadO
             return any(field_named(cell, vocabulary) == key for cell in cells)
         return len(cells) > 1 if wanted.isdigit() else folded(wanted) in map(folded, cells)
 
+    if source.workbook and not source.sheet:
+        source = source.on_sheet(source.workbook.chosen_sheet(None, table.title()))
     sheet = read_sheet(source, options, is_header)
     if sheet.header is None:
         advice = f"if it has another name, pass {vocabulary.option(key)}"

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from netrel_cli.control import Observer
 from netrel_cli.formats.networks.catalogue import FORMATS, Holds
 from netrel_cli.model.network import Network, Question
 from netrel_cli.model.quantities import Settings
 
 
-def network_text(network: Network, file_format: str) -> str:
+def network_text(network: Network, file_format: str, observer: Observer) -> str:
     """`file_format` is one of the catalogue's OUTPUT_FORMATS."""
     write = FORMATS[file_format].writer()
     assert write is not None
+    if file_format == "geojson":
+        from netrel_cli.formats.networks.geojson_writer import Map
+
+        Map(network).warn_of_doubts(observer)
     return write(network)
 
 

@@ -15,8 +15,10 @@ from typing import NamedTuple
 from netrel_cli.errors import InputError, Place
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
+from netrel_cli.tuples import rows_as
 
 SPACES = " "
+CELLS = ""  # the delimiter of a sheet in a workbook
 DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": SPACES, "bar": "|"}
 
 _SAMPLE_LINES = 60  # the header and the delimiter are looked for in these
@@ -43,6 +45,10 @@ class Sheet(NamedTuple):
 
 def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[str]], bool]) -> Sheet:
     """Split a table. What stands above a recognised header is its title, and is passed over."""
+    if source.workbook:
+        return _of_workbook(
+            source.workbook.rows(source.sheet or source.workbook.chosen_sheet(None, "Sheet1")), options, is_header
+        )
     lines = source.text.split("\n")
     candidates = ["\t", ";", ",", "|", SPACES]
     if re.fullmatch(r'"?sep=."?[,;]*', lines[0], re.IGNORECASE):
@@ -60,6 +66,14 @@ def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[s
     delimiter = candidates[0] if len(candidates) == 1 else _likely_delimiter(top[first:])
     comments = _comments(lines, delimiter, source.place) if "#" in source.text else []
     return _without_margin(Sheet(None, _rows(source, lines, delimiter), delimiter, comments))
+
+
+def _of_workbook(
+    cells: list[tuple[int, list[str]]], options: ReadOptions, is_header: Callable[[list[str]], bool]
+) -> Sheet:
+    rows = rows_as(Line, cells)
+    header = _header_among(rows[:_SAMPLE_LINES], is_header) if options.header is not False else None
+    return _below(header, rows, CELLS) if header else _without_margin(Sheet(None, rows, CELLS))
 
 
 def _below(header: Line, rows: list[Line], delimiter: str) -> Sheet:
@@ -81,7 +95,7 @@ def _rows(source: Source, lines: list[str], delimiter: str) -> list[Line]:
     cells = (
         map(str.split, lines) if delimiter == SPACES else [line.rstrip(delimiter).split(delimiter) for line in lines]
     )
-    return [Line._make(row) for row in enumerate(cells, 1) if row[1] and row[1][-1]]
+    return rows_as(Line, [row for row in enumerate(cells, 1) if row[1] and row[1][-1]])
 
 
 def _comments(lines: list[str], delimiter: str, place: Place) -> list[Line]:
@@ -105,15 +119,21 @@ def _find_header(
     lines: list[str], first: int, delimiter: str, is_header: Callable[[list[str]], bool], place: Place
 ) -> Line | None:
     rows = [row for number, text in enumerate(lines) for row in _split([text], delimiter, place, number, False)]
+    if header := _header_among(rows, is_header):
+        return header
+    if first and rows and _COMMENT.match(lines[first - 1]):
+        for row in _split([lines[first - 1].lstrip("#%/ ")], delimiter, place, first - 1, False):
+            if len(row.cells) == len(rows[0].cells) and is_header(row.cells) and "[" not in lines[first - 1]:
+                return row
+    return None
+
+
+def _header_among(rows: list[Line], is_header: Callable[[list[str]], bool]) -> Line | None:
     for index, row in enumerate(rows):
         if is_header(row.cells):
             # `source sink` is a link, not a header, if other links use those nodes.
             others = (other for other in (*rows[:index], *rows[index + 1 :]) if other.cells != row.cells)
             if not any(cell and cell in row.cells[:2] for other in others for cell in other.cells[:2]):
-                return row
-    if first and rows and _COMMENT.match(lines[first - 1]):
-        for row in _split([lines[first - 1].lstrip("#%/ ")], delimiter, place, first - 1, False):
-            if len(row.cells) == len(rows[0].cells) and is_header(row.cells) and "[" not in lines[first - 1]:
                 return row
     return None
 

@@ -1,21 +1,26 @@
-"""The one place where files become text: size limit, encodings and line ends."""
+"""The one place where files become text: size limit, unpacking, encodings and line ends."""
 
 from __future__ import annotations
 
 import codecs
 import hashlib
+import io
 import os
 import re
 import sys
 import unicodedata
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown
 from netrel_cli.formats.text.options import ReadOptions
 
+if TYPE_CHECKING:
+    from netrel_cli.formats.text.workbook import Workbook
+
 LARGEST_FILE = 200 << 20
 DEEPEST_NESTING = 50
 
+_GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how such files start
 _SNIFFED = 4096  # characters that tell text from binary data
 _MOST_CONTROL_SHARE = 0.02  # of those, in text
 _SNIFFED_FOR_UTF16 = 400  # bytes; unmarked UTF-16 has a zero in most even ones, or most odd ones
@@ -35,6 +40,11 @@ class Source(NamedTuple):
     text: str  # with \n for every line end
     place: Place
     sha256: str
+    workbook: Workbook | None = None  # in place of the text
+    sheet: str | None = None  # of the workbook, once it is chosen
+
+    def on_sheet(self, name: str) -> Source:
+        return self._replace(sheet=name, place=Place(f"{self.place.file}, sheet {name}"))
 
 
 def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
@@ -52,16 +62,40 @@ def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", place) from None
     if len(data) > LARGEST_FILE:
-        raise InputError(f"the file is larger than the limit of {LARGEST_FILE >> 20} MB", place)
-    if data.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a binary workbook or archive; unpack it, or save the sheet as CSV", place)
+        raise too_large(place)
+    digest = hashlib.sha256(data).hexdigest()
+    data = _unpacked(data, place) if data.startswith(_GZIP) else data
+    if data.startswith(_ZIP):
+        from netrel_cli.formats.text.workbook import Workbook
+
+        return Source("", place, digest, Workbook(data, place))
+    if data.startswith(_OLD_OFFICE):
+        raise InputError("this is an old binary workbook, or one with a password; save it as .xlsx or CSV", place)
     text = _decode(data, place, options).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if _is_binary(text):
         raise InputError("this is a binary file, not text; if it is text, name its --encoding", place)
     if not text.strip():
         raise InputError("the file is empty", place)
-    return Source(unicodedata.normalize("NFC", text), place, hashlib.sha256(data).hexdigest())
+    return Source(unicodedata.normalize("NFC", text), place, digest)
+
+
+def _unpacked(data: bytes, place: Place) -> bytes:
+    import gzip
+    import zlib
+
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(LARGEST_FILE + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("this gzip file is damaged or cut short", place) from None
+    if len(unpacked) > LARGEST_FILE:
+        raise too_large(place, unpacked=True)
+    return unpacked
+
+
+def too_large(place: Place, unpacked: bool = False) -> InputError:
+    subject = "unpacked, the file" if unpacked else "the file"
+    return InputError(f"{subject} is larger than the limit of {LARGEST_FILE >> 20} MB", place)
 
 
 def _is_binary(text: str) -> bool:

@@ -90,3 +90,83 @@ ALL = {
     "tntp": TNTP,
     "dimacs": DIMACS,
 }
+
+
+EPANET = """[TITLE]
+Two lanes
+[junctions]
+;ID  Elev  Demand
+ "High St"  10  2.5  ; a quoted id
+ J2  10  -4
+ J3  10
+ J4  10  9
+[Reservoirs]
+ R  50
+[TANKS]
+ T  40 1 0 2 10 0
+[PIPES]
+ 1  "High St"  J2  1000  12  100
+ 2  J2  J3  500  8  100  0  Closed
+ 3  J3  J4  250  8  100  cv
+ 4  T  J2  10  8  100  0.5
+[PUMPS]
+ 9  R  "High St"  HEAD 1
+[VALVES]
+ V  J4  J3  8  fcv  10
+ W  J2  J4  8  PRV  10
+[DEMANDS]
+ J4  1  ;homes
+ J4  0.25  2  ;shops
+[COORDINATES]
+ "High St"  0  0
+ J2  10  0
+[VERTICES]
+ 1  5  3
+[END]
+[PIPES]
+ after the end
+"""
+
+MATPOWER = """function mpc = tiny % it's a case
+mpc.version = '2';
+%{
+mpc.bus = [9 1 9];
+%}
+mpc.bus = [ % bus type Pd
+    1, 3, 0;  2 1 ...  the rest
+        40.5
+    3 1 -5;
+    4 1 1d1
+];
+mpc.gen = [
+    1 0 0 0 0 1 100 1 60 0;
+    1 0 0 0 0 1 100 0 60 0;
+];
+mpc.branch = [
+    1 2 0 0.1/2 0 0  0 0 0 0 1;
+    2 3 0 0.1   0 20 0 0 0 0 0;
+    2 4 0 0.1   0 20 0 0 0 0 1;
+];
+mpc.dcline = [3 4 1 0 0 0 0 1 1 -8 8];
+mpc.bus_name = {'Mill; 100% ]'; 'O''Hare'; 'C'; 'D'};
+"""
+
+GEOJSON = """{"type": "FeatureCollection", "features": [
+{"type": "Feature", "properties": {"p": 0.9},
+ "geometry": {"type": "LineString", "coordinates": [[0, 0], [0, 1], [1, 1]]}},
+{"type": "Feature", "properties": {"p": 0.8},
+ "geometry": {"type": "MultiLineString", "coordinates": [[[1.0, 1, 30], [1, 0.5]], [[1, 0.5], [1, 0]]]}},
+{"type": "Feature", "properties": {"name": "Works", "p": 0.5}, "geometry": {"type": "Point", "coordinates": [0, 0]}}
+]}
+"""
+
+DOT = """/* a drawing */ strict digraph "two ways" {
+  edge [p=0.5]; rankdir = LR
+  s -> {a b} -> t [color="re" + "d"]
+  subgraph inner { edge [p=.25]; b -> a [dir=back] }  // a to b
+  s:out:n -> a [p=0.75]
+  a [label=<<b>A</b>>, p=1]
+}
+"""
+
+ALL |= {"epanet": EPANET, "matpower": MATPOWER, "geojson": GEOJSON, "dot": DOT}

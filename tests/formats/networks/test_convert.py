@@ -23,6 +23,11 @@ def content(network):
     return repr(links)
 
 
+def meaning(link):
+    length = link.settings.life.length
+    return (*link[:4], *link.settings[:4], length and float(length.value()))
+
+
 @given(networks(), strategies.sampled_from(["yaml", "json"]))
 def test_the_native_formats_keep_the_answer(tmp_path_factory, network, extension):
     file = tmp_path_factory.mktemp("convert") / f"n.{extension}"
@@ -60,7 +65,7 @@ def test_any_name_reads_back_unchanged(tmp_path_factory, names, extension):
 def test_a_public_topology_becomes_a_model_in_one_step(netrel, name, extension):
     assert netrel(f"convert n.txt --link-p 0.9 -o m.{extension}", n_txt=ALL[name]).status == 0
     before, after = netrel_cli.load("n.txt", link_p=0.9), netrel_cli.load(f"m.{extension}")
-    assert [(*link[:4], link.settings) for link in after.links] == [(*link[:4], link.settings) for link in before.links]
+    assert list(map(meaning, after.links)) == list(map(meaning, before.links))
     if extension in ("yaml", "json"):
         assert [node[:4] for node in after.nodes.values()] == [node[:4] for node in before.nodes.values()]
         assert content(after) == content(before)
@@ -85,5 +90,5 @@ def test_other_programs_read_what_is_written(netrel):
 
 def test_names_stay_text_in_dot(netrel):
     text = netrel("convert n.csv --format dot", n_csv='from,to,image\n"a"" -> \\N",<b>&lt;,x.png\n').out
-    assert '"a\\" -> \\\\N" -- "<b>&lt;" ["label"="e1", "attr_image"="x.png"];' in text
+    assert '"a\\" -> \\\\N" -- "<b>&lt;" ["label"="e1", "id"="e1", "attr_image"="x.png"];' in text
     assert '["label"="<b>&amp;lt;"]' in text

@@ -73,7 +73,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(netrel, content, wor
         ("a b 0.9\nb\n", ["line 2", "two ends"]),
         ("from,to,p\n", ["no links"]),
         ("from,to,Unavailability (ppm)\na,b,0.5\n", ["line 1", "unit"]),
-        ('graph "x" {\n  graph [a=b];\n}', ["DOT"]),
+        ('graph "x" {\n  a -> b;\n}', ["line 2", "DOT"]),
         ("id,from,to\nx,a,b\nx,b,c\n", ["line 3", "'x'"]),
         ('from,to\na,b\n"b,c\nc,d\n', ["line 3", "never closed"]),
         ("from,to,mttf (fortnights),mttr (h)\na,b,1,2\n", ["line 2", "'fortnights'"]),

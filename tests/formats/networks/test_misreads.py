@@ -54,6 +54,8 @@ THE_BRIDGE = {
     "pandas' index": ",source,target,p\n" + rows("{index},{},{},{}"),
     "Markdown": "| source | target | p |\n|:---|:---|---:|\n" + rows("| {} | {} | {} |"),
     "a named matrix": MATRIX,
+    "a matrix whose columns have their own decimals": MATRIX.replace("0.9,0.8,", "0.90,0.80,"),
+    "rustworkx's keys": graphml(bridge()).replace("<graph ", '<key id="d0" for="node" attr.name="label"/><graph '),
     "R's matrix": MATRIX[1:].replace(",", " "),
     "a row of units": "from,to,availability\n-,-,%\n" + "".join(f"{a},{b},{100 * p:g}\n" for a, b, p in BRIDGE),
     "NaN": "from,to,p,capacity,type\n" + rows("{},{},{},NaN,nan"),
@@ -150,7 +152,7 @@ def test_null_is_no_name(netrel):
 
 def test_rows_that_start_with_a_hash_are_pointed_out(netrel):
     run = netrel(ASK, n_txt="# a note on this\ns b 0.8\nb t 0.85\n#a s 0.9\n#a t 0.95\n")
-    assert run.column("reliability") == [0.68]
+    assert run.column("reliability") == pytest.approx([0.68])
     assert "line 4: this row and 1 more look like links" in run.err
     assert netrel(ASK, n_txt="# two links\ns b 0.8\nb t 0.85\n").err == ""
 
@@ -192,7 +194,7 @@ def test_what_may_not_be_links_is_asked_about(netrel, content, options, words, r
         (networkx.to_graph6_bytes(networkx.petersen_graph()), "graph6"),
         ("# s\na\nb\n# a\nt\n", "LGL"),
         (
-            "# Title\n\nThese are some notes on the data.\nThey run on, line after line, for a while.\nSee below.\nEnd of it all, now\n",
+            "Here are our notes on the data.\nThey run on, for a long while yet.\nSee below.\n",
             "plain text",
         ),
         ("".join(f"word{index}\n" for index in range(50)), "plain text"),

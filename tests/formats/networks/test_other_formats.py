@@ -10,6 +10,10 @@ SIZES = {
     "sndlib-xml": (2, 1),
     "tntp": (4, 4),
     "dimacs": (3, 2),
+    "epanet": (6, 7),
+    "matpower": (4, 3),
+    "geojson": (3, 2),
+    "dot": (4, 5),
 }
 
 

@@ -19,6 +19,7 @@ from benchmarks.harness import (
     compute,
     data_folder,
     duration,
+    faster,
     figure,
     heading,
     line,

@@ -54,7 +54,7 @@ NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", *LIFE_KEYS)
 _LONG_HEADINGS = ("capacity", "availability", "unavailability", "reliability", "unreliability", "directed")
 _LONGEST_HEADING = 200  # what follows is ignored, which keeps the search for a unit quick
 _SLIP_SIMILARITY = 0.88  # about one wrong letter in eight
-_UNIT = re.compile(r"\s*(?:[(\[](.*)[)\]]|(%))\s*$")
+_UNIT = re.compile(r"\s*(?:[(\[\uff08](.*)[)\]\uff09]|(%))\s*$")
 
 
 class Vocabulary(NamedTuple):

@@ -28,7 +28,7 @@ def kept_attributes(attributes: Mapping[str, str], beside: Mapping[str, str] | N
     stated = {meaning[0] for key in beside or () if (meaning := _meaning(key))}
 
     def clashes(key: str) -> bool:
-        field = meaning[0] if (meaning := _meaning(key)) else None
+        field, _ = _meaning(key) or (None, None)
         return key in _RESERVED or key in (beside or ()) or field in stated or field not in (None, *_HARMLESS_FIELDS)
 
     return {f"attr_{key}" if clashes(key) else key: text for key, text in attributes.items()}

@@ -37,6 +37,9 @@ def with_node_table(network: Network, rows: Rows, options: ReadOptions) -> Netwo
     ]
     listed, out_of_service = nodes_from(cells, names)
     demands = cells.parsed("demand", numbers.number)
+    written = rows.cells(cells.columns["demand"].heading) if "demand" in cells.columns else ()
+    if unknown := [row for row, text in enumerate(written) if text and demands[row] is None]:
+        cells.warn(f"the demand of {len(unknown)} of the nodes is marked as missing, and counts as none", unknown[0])
     isolated = cells.parsed("isolated", numbers.boolean)
     nodes = dict(network.nodes)
     first_row: dict[str, int] = {}

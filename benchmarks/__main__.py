@@ -7,6 +7,7 @@ from benchmarks.harness import machine
 from benchmarks.infrastructure import infrastructure
 from benchmarks.methods import methods
 from benchmarks.public import public
+from benchmarks.service import service
 
 TABLES = (
     groups.flow,
@@ -19,6 +20,7 @@ TABLES = (
     groups.overheads,
     public,
     infrastructure,
+    service,
 )
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from netrel_cli.api.commands.mcs import mcs
 from netrel_cli.api.commands.mps import mps
 from netrel_cli.api.commands.reliability import reliability
 from netrel_cli.api.commands.report import report
+from netrel_cli.api.commands.service import service
 from netrel_cli.api.commands.signature import signature
 from netrel_cli.api.commands.states import states
 from netrel_cli.api.commands.tsig import tsig
@@ -45,6 +46,7 @@ __all__ = [
     "mps",
     "reliability",
     "report",
+    "service",
     "signature",
     "states",
     "tsig",

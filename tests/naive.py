@@ -184,3 +184,23 @@ def fatal_counts(network, failing, ties):
                 break
             gone = gone.union(block)
     return counts
+
+
+def served(network, state):
+    """The nodes that are up, and that a working source or supply reaches."""
+    asked = {key: each for key, each in network.items() if key not in ("sink", "demands")}
+    return {name for name in network["nodes"] if value(asked | {"sink": [name]}, state) > 0}
+
+
+def yearly_failures(table, works, mttrs):
+    """How often a year one component's failure takes a state that works to one that does not.
+
+    A component fails as often as it is repaired, so each such passage is counted by its repair, at a rate of 1 / mttr.
+    """
+    best = {name: max(state[name] for state, *_ in table) for name in mttrs}
+    return 8766 * math.fsum(
+        p / mttr
+        for state, p, *_ in table
+        for name, mttr in mttrs.items()
+        if p and state[name] == 0 and not works(state) and works(state | {name: best[name]})
+    )

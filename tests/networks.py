@@ -150,3 +150,15 @@ def branching_edges(seed, rings=40):
         parent = 4 * ((ring - 1) // 3)
         edges += zip(nodes, chance.sample(range(parent, parent + 4), 3), strict=False) if ring else []
     return edges
+
+
+def repaired(network):
+    """Make every component one that is up or down, and give the hours that each takes to repair, by its id."""
+    named = [(each["id"], each) for key in ("links", "supplies", "risk_groups") for each in network.get(key, [])]
+    mttrs = {}
+    for number, (name, entry) in enumerate((*named, *network["nodes"].items()), 1):
+        if entry.pop("states", None):
+            entry |= {"p": 0.8, "capacity": "2"}
+        if 0 < entry.get("p", 1) < 1:
+            entry["mttr"] = mttrs[name] = 2.5 * number
+    return mttrs

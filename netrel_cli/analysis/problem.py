@@ -116,7 +116,8 @@ def _ends(network: Network) -> tuple[list[str], list[str]]:
     question = network.question
     if not has_question(network):
         missing = "sink" if network.origins else "source" if question.names else "source or sink"
-        raise InputError(f"no {missing} is given; pass --source and --sink, or --terminals", network.place)
+        every = "; `netrel service` and --service ask about every node at once" if network.origins else ""
+        raise InputError(f"no {missing} is given; pass --source and --sink, or --terminals{every}", network.place)
     if question.terminals:
         terminals = list(network.nodes if question.terminals == "all" else dict.fromkeys(question.terminals))
         if len(terminals) < 2:
@@ -196,12 +197,15 @@ class SystemBuilder:
         """The only source, or else an added node with an edge to each source or supply."""
         if len(sources) == 1 and not self._network.supplies:
             return self.number[sources[0]]
+        return self.added_root(sources)
+
+    def added_root(self, sources: list[str]) -> int:
         root = len(self._names)
         for supply in self._network.supplies:
             component, gates = self._index["supply", supply.id], self._gates(supply.id, supply.node)
             self._edges.append(Edge(root, self.number[supply.node], True, component, gates))
         for name in () if self._network.supplies else sources:
-            self._edges.append(Edge(root, self.number[name], True, self._fixed(UNLIMITED)))
+            self._edges.append(Edge(root, self.number[name], True, self._fixed(UNLIMITED), self._gates(None, name)))
         return root
 
     def sink(self, sinks: list[str]) -> int:

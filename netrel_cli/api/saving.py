@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import PurePath
+from typing import BinaryIO
 
 from netrel_cli.api.options import FilePath, choice
 from netrel_cli.errors import InputError, shown
@@ -11,13 +12,20 @@ from netrel_cli.formats.results.writer import write_csv, write_json
 from netrel_cli.formats.text.atomic import atomic_file
 from netrel_cli.model.result import Result
 
-RESULT_WRITERS = {"csv": write_csv, "json": write_json}
+
+def _write_geojson(result: Result, file: BinaryIO) -> None:
+    from netrel_cli.formats.results.geojson import write_geojson
+
+    write_geojson(result, file)
+
+
+RESULT_WRITERS = {"csv": write_csv, "json": write_json, "geojson": _write_geojson}
 
 
 def result_format(path: FilePath) -> str:
     if PurePath(path).suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise InputError("netrel writes no workbooks; spreadsheets open a .csv file")
-    return "json" if PurePath(path).suffix.lower() == ".json" else "csv"
+    return {".json": "json", ".geojson": "geojson"}.get(PurePath(path).suffix.lower(), "csv")
 
 
 def network_format(path: FilePath | None) -> str:
@@ -34,7 +42,7 @@ def write(result: Result, path: FilePath, format: str | None = None) -> None:
     Args:
         result: What a command's function returned.
         path: The file to write. It appears whole or not at all.
-        format: "csv" or "json"; by default JSON if the path ends in `.json`, and otherwise CSV.
+        format: "csv", "json" or "geojson"; by default as the path ends, and otherwise CSV.
 
     Returns:
         Nothing.

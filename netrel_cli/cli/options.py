@@ -53,12 +53,9 @@ OUTPUT = [
     _Shared(_OUTPUT, "-q --quiet", "No progress or warnings.", is_flag=True),
     _Shared(_OUTPUT, "-v --verbose", "Explain the method, and time each stage.", is_flag=True),
 ]
-TABLE_FORMAT = _Shared(
-    _OUTPUT,
-    "--format",
-    "[default: by FILE's extension; a table on a terminal; CSV in a pipe]",
-    type=click.Choice(["table", "csv", "json"]),
-)
+_FORMAT_HELP = "[default: by FILE's extension; a table on a terminal; CSV in a pipe]"
+TABLE_FORMAT = _Shared(_OUTPUT, "--format", _FORMAT_HELP, type=click.Choice(["table", "csv", "json"]))
+_MAP_FORMAT = _Shared(_OUTPUT, "--format", _FORMAT_HELP, type=click.Choice(["table", "csv", "json", "geojson"]))
 _NETWORK = [
     _Shared(_QUESTION, "--source", "Where flow may start. Repeatable.", **_MANY),
     _Shared(_QUESTION, "--sink", "Where flow may end. Repeatable.", **_MANY),
@@ -121,6 +118,13 @@ _NETWORK = [
 ]
 
 # Options that a few commands share, as decorators.
+exact_option = click.option("--exact", is_flag=True, help="Exit with 3 rather than give bounds or an estimate.")
+time_limit_option = click.option(
+    "--time-limit", metavar="S", help="Stop after about S seconds, with the best answer so far."
+)
+service_option = click.option(
+    "--service", is_flag=True, help="For every node at once, by their weights, as `service` asks."
+)
 count_option = click.option("--count", is_flag=True, help="Give only their number.")
 limit_option = click.option("--limit", metavar="N", help="Stop after N.")
 signature_method_option = click.option(
@@ -161,11 +165,16 @@ def command(example: str, parameters: Iterable[click.Parameter]) -> Callable[[Ca
 
 
 def network_command(
-    example: str, table: bool = True, demand: bool = True
+    example: str, table: bool = True, demand: bool = True, on_a_map: bool = False
 ) -> Callable[[Callable[..., Any]], click.Command]:
     """A command that reads a network. `-` stands for standard input."""
     shared = [option for option in _NETWORK if demand or option is not DEMAND]
     return command(
         example,
-        [click.Argument(["network"], type=FILE), *shared, *OUTPUT, *([TABLE_FORMAT] if table else [])],
+        [
+            click.Argument(["network"], type=FILE),
+            *shared,
+            *OUTPUT,
+            *([_MAP_FORMAT if on_a_map else TABLE_FORMAT] if table else []),
+        ],
     )

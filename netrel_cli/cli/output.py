@@ -72,6 +72,10 @@ def show(command: Callable[..., Result], arguments: dict[str, Any]) -> Result:
         else:
             if to_screen:
                 terminal.stop_progress()
+            if chosen == "geojson" and result.network:
+                from netrel_cli.formats.networks.geojson_writer import Map
+
+                Map(result.network).warn_of_doubts(terminal)
             RESULT_WRITERS[chosen](result, file)
     return result
 

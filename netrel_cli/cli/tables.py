@@ -16,6 +16,7 @@ from netrel_cli.formats.results.quoted_figures import brief, downtime, nines
 from netrel_cli.model.result import Result
 
 _PAGE_ROWS = 200  # long results are printed a page at a time, as they come
+_WORST_SHOWN = 15
 _BAR_CELLS = 24
 _EXACT_COLUMNS = ("demand", "time", "flow")
 _WORDY_COLUMNS = ("nodes", "links", "components", "changes", "count", "a", "b", "row", "name", "")
@@ -25,10 +26,12 @@ Cells = dict[str, str]
 
 def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -> None:
     console = Console(file=file, highlight=False, width=None if file.isatty() else 10_000)
-    rows = iter(result)
+    is_service = result.meta.get("command") == "service" and "node" in result.columns
+    rows = iter(_worst_first(result, file) if is_service else result)
     widths: dict[str, int] = {}
     page = list(islice(rows, _PAGE_ROWS))
-    has_ends = any(row.get("status") != "exact" for row in page) or len(page) == _PAGE_ROWS
+    has_ends = any(row.get("status") != "exact" for row in (result if is_service and not file.isatty() else page))
+    has_ends |= len(page) == _PAGE_ROWS and not is_service
     while page or not widths:
         cells = _cells(result, page, has_ends, console.options.ascii_only)
         # Versions of rich differ on the last column's width under pad_edge=False, so its padding is cut off below.
@@ -69,6 +72,18 @@ def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -
         print(f"\nexpected capacity: {brief(result.meta['expected_capacity'])}", file=file)
 
 
+def _worst_first(result: Result, file: TextIO) -> list[dict[str, Any]]:
+    """Print the summary of `service`, and give the rows to show below it: on a terminal, only the worst."""
+    rows = sorted(result, key=lambda row: -row["unreliability"])
+    if summary := result.meta.get("summary"):
+        print_table(Result.of(summary, [tuple(summary.values())], command="service"), file, lambda: None)
+        print(file=file)
+    if file.isatty() and len(rows) > _WORST_SHOWN:
+        print(f"The {_WORST_SHOWN} worst served of {len(rows):,} nodes; -o FILE writes them all.\n", file=file)
+        return rows[:_WORST_SHOWN]
+    return rows
+
+
 def _cells(result: Result, page: list[dict[str, Any]], has_ends: bool, ascii_only: bool) -> list[Cells]:
     command = result.meta.get("command")
     rounded = command not in ("dmps", "dmcs")
@@ -76,7 +91,7 @@ def _cells(result: Result, page: list[dict[str, Any]], has_ends: bool, ascii_onl
         {key: brief(value, 6 if rounded and key not in _EXACT_COLUMNS else 15) for key, value in row.items()}
         for row in page
     ]
-    if command == "reliability":
+    if command in ("reliability", "service"):
         cells = [dict(_with_quoted_figures(row, texts, has_ends)) for row, texts in zip(page, cells, strict=True)]
     elif result.columns[0] == "i":
         shares = [row[result.columns[1]] for row in page]
@@ -87,6 +102,9 @@ def _cells(result: Result, page: list[dict[str, Any]], has_ends: bool, ascii_onl
             else:
                 texts.pop("count", None)
     for texts in cells:
+        if command == "service":  # they say what the unreliability does, and would not leave room for the frequency
+            texts.pop("reliability", None)
+            del texts["nines"]
         if texts.get("demand") == "":
             del texts["demand"]
     return cells

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+    from netrel_cli.model.network import Network
 
 RESULT_FORMAT_VERSION = 1
 
@@ -83,6 +85,7 @@ class Result:
     columns: tuple[str, ...]
     batches: Callable[[], Iterable[Batch]]
     meta: Mapping[str, Any] = field(default_factory=dict)
+    network: Network | None = None  # whose nodes or components the rows are about, for a map; not public
 
     def __repr__(self) -> str:
         return f"<Result of {self.meta.get('command')}: {', '.join(self.columns)}>"
@@ -95,6 +98,9 @@ class Result:
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
         return list(self)
+
+    def placed_on(self, network: Network) -> Result:
+        return replace(self, network=network)
 
     @staticmethod
     def of(columns: Iterable[str], rows: list[Row], **meta: Any) -> Result:

@@ -5,11 +5,13 @@ import signal
 import socket
 import threading
 import time
+from itertools import combinations
 
 import pytest
 from distributed import LocalCluster
 
 from netrel_cli.analysis.workers import cluster as cluster_module
+from tests.networks import edge_list
 
 SAMPLING = "reliability @cost239.yaml --method mc --samples"
 
@@ -26,8 +28,16 @@ def cluster():
         yield started
 
 
-@pytest.mark.parametrize("line", [f"{SAMPLING} 1e5 --format json", "reliability @bai-bridge.yaml --pairs all"])
-def test_a_cluster_gives_the_bytes_of_a_local_run(netrel, cluster, line):
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{SAMPLING} 1e5 --format json",
+        "reliability @bai-bridge.yaml --pairs all",
+        "service wide.txt --source 0 --link-p 0.05 --rel-error 0.02",
+    ],
+)
+def test_a_cluster_gives_the_bytes_of_a_local_run(netrel, folder, cluster, line):
+    (folder / "wide.txt").write_text(edge_list(combinations(range(70), 2)))
     before = cluster.scheduler.n_tasks
     remote = netrel(f"{line} --scheduler {cluster.scheduler_address}")
     assert (remote.status, remote.out) == (0, netrel(line).out)

@@ -21,8 +21,9 @@ class Page(HTMLParser):
 @pytest.mark.usefixtures("awkward")
 def test_names_stay_text_in_a_report(netrel):
     page = Page(netrel("report n.json").out)
-    assert not page.tags & {"script", "b", "link"}
-    assert {"<script>alert(1)</script>", "<b>&amp;$x$", "<b>&amp;$x$+"} <= set(page.texts)
+    assert not page.tags & {"b", "link"}
+    assert {"<script>alert(1)</script>", "<b>&amp;$x$+"} <= set(page.texts)
+    assert "alert(1)" not in page.texts
 
 
 def test_a_report_holds_all_its_parts_and_needs_no_other_file(netrel):
@@ -44,3 +45,26 @@ def test_a_report_holds_all_its_parts_and_needs_no_other_file(netrel):
         == netrel("report @bridge.txt --terminals all --link-p 1").status
         == 0
     )
+
+
+def test_a_file_with_only_sources_is_reported_customer_by_customer(netrel):
+    line = "@millbrook.inp --link-rate-per-km 0.2 --link-mttr 10"
+    text = netrel(f"report {line}").out
+    assert re.findall("<h2>(.*)</h2>", text) == [
+        "The network",
+        "Worst served",
+        "Weakest components",
+        "Inputs and method",
+    ]
+    (summary,) = netrel(f"service {line} --summary --frequency").rows
+    assert f"{float(summary['saifi']):.3g}" in Page(text).texts
+    first_row = text.split("Worst served")[1].split("<tr>")[2]
+    behind_the_farm = netrel(f"importance {line} --service --sink Farm").rows
+    cause = max(behind_the_farm, key=lambda row: float(row["improvement"]))
+    assert ">Farm<" in first_row
+    assert f"{float(cause['criticality']):.0%} {cause['component']} (" in first_row
+
+
+@pytest.mark.parametrize("links", ["a a\n", "a b\n", "a b\nc d\nc d\n"])
+def test_the_smallest_networks_have_a_map(netrel, links):
+    assert 'class="map"' in netrel("report n.txt --source a --link-p 0.9 --no-header", n_txt=links).out

@@ -67,12 +67,16 @@ def estimates(system: System, levels: Sequence[int], target: Target, control: Co
 
 
 def _estimate(total: float, scaled_squares: float, samples: int, proposal: Proposal) -> Estimate:
-    """Wilson's interval, for the scaled coin that has the samples' mean and variance.
+    heaviest = 1.0 / float(proposal.choices[0])
+    coin = max(scaled_squares / SQUARE_SCALE / (total * SQUARE_SCALE), total / samples) if total else heaviest
+    return wilson_estimate(total, coin, samples)
+
+
+def wilson_estimate(total: float, coin: float, samples: int) -> Estimate:
+    """Wilson's interval, for a coin that gives 0 or this value. The sum of squares over the total has their variance.
 
     Unlike the normal interval, it keeps a width when no sample fails, or when all do.
     """
-    heaviest = 1.0 / float(proposal.choices[0])
-    coin = max(scaled_squares / SQUARE_SCALE / (total * SQUARE_SCALE), total / samples) if total else heaviest
     share = min(total / samples / coin, 1.0)
     spread = _Z * _Z / samples
     half = _Z * math.sqrt(share * (1 - share) / samples + spread / (4 * samples))

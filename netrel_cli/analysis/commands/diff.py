@@ -11,8 +11,8 @@ from netrel_cli.model.supplied import StoredResult
 
 COLUMNS = ("row", "column", "a", "b")
 
-_NAME_COLUMNS = {"source", "sink", "component", "components", "nodes", "links", "changes", "name"}
-_KEY_COLUMNS = ("source", "sink", "demand", "component")
+_NAME_COLUMNS = {"source", "sink", "component", "components", "node", "nodes", "links", "changes", "name"}
+_KEY_COLUMNS = ("source", "sink", "demand", "component", "node")
 
 
 class Tolerance(NamedTuple):

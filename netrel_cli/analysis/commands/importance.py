@@ -8,6 +8,7 @@ from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
 from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
 from netrel_cli.analysis.demands import Level, demands_of, levels_in
 from netrel_cli.analysis.hopeless import explain_zero
+from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problem import Problem, bracketing_problems
 from netrel_cli.analysis.scale import TooFine
 from netrel_cli.control import Control
@@ -22,8 +23,29 @@ _TRUSTED_DIGITS = 9  # a warning tells of any importance that may have fewer
 _RANKED_DIGITS = 12  # components that are equal by symmetry agree to these, and stay in the file's order
 
 
-def importance(network: Network, control: Control) -> Result:
+def importance(network: Network, for_service: bool, control: Control) -> Result:
     """For each demand, the components by falling Birnbaum importance."""
+    try:
+        return _for_service(network, control) if for_service else _for_question(network, control)
+    except TooFine:
+        raise
+    except LimitError as error:
+        advice = "importance is never sampled, so raise --max-memory or ask about a lower demand"
+        raise LimitError(f"{error}; {advice}") from None
+
+
+def _for_service(network: Network, control: Control) -> Result:
+    from netrel_cli.analysis.methods.service import Swept, close_effects
+    from netrel_cli.analysis.service_problem import node_weights, require_some_weight, service_problem_of, shares_of
+
+    service = service_problem_of(network)
+    weights = node_weights(network, list(service.customers))
+    require_some_weight(network, weights)
+    found = close_effects(Swept(service, Request(), control, holds_modes=True), shares_of(service, weights))
+    return _result(service.problem, [Level(None, 1)], [found], control)
+
+
+def _for_question(network: Network, control: Control) -> Result:
     problem, *no_worse = bracketing_problems(network)
     levels = demands_of(problem, control).levels
     every = [_effects(problem, level, control) for level in levels]
@@ -34,26 +56,27 @@ def importance(network: Network, control: Control) -> Result:
     explain_zero(
         problem, [level for level, found in zip(levels, every, strict=True) if found.unreliability >= _CERTAIN], control
     )
+    return _result(problem, levels, every, control)
+
+
+def _result(problem: Problem, levels: list[Level], every: list[Effects], control: Control) -> Result:
     rows = [
-        (level.cell, *row) for level, found in zip(levels, every, strict=True) for row in _ranked(problem.ids, found)
+        (level.cell, *row) for level, found in zip(levels, every, strict=True) for row in ranked(problem.ids, found)
     ]
     bound = max(found.error for found in every)
     if not bound:
-        return Result.of(COLUMNS, rows)
+        return Result.of(COLUMNS, rows).placed_on(problem.network)
     _warn_of_few_digits(every, bound, control)
-    return Result.of(COLUMNS, rows, error_bound=bound)
+    return Result.of(COLUMNS, rows, error_bound=bound).placed_on(problem.network)
 
 
 def _effects(problem: Problem, level: Level, control: Control) -> Effects:
-    try:
-        with control.stage("forward and backward sweep"):
-            return effects(problem.system, level.value, control)
-    except LimitError as error:
-        advice = "importance is never sampled, so raise --max-memory or ask about a lower demand"
-        raise LimitError(f"{error}; {advice}") from None
+    with control.stage("forward and backward sweep"):
+        return effects(problem.system, level.value, control)
 
 
-def _ranked(ids: list[str], found: Effects) -> list[Row]:
+def ranked(ids: list[str], found: Effects) -> list[Row]:
+    """Rows without their demand."""
     no_effect = Effect(found.unreliability, 0.0, 0.0)
     rows = [(name, *_measures(found.by_component.get(index, no_effect))) for index, name in enumerate(ids)]
     return sorted(rows, key=lambda row: -float(f"{row[1]:.{_RANKED_DIGITS}g}"))

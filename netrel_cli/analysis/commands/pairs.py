@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, permutations
+from itertools import chain, combinations, permutations
 from typing import NamedTuple
 
-from netrel_cli.analysis.commands.reliability import COLUMNS, reliability
+from netrel_cli.analysis.commands.reliability import COLUMNS, columns_for, reliability
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import require_links
+from netrel_cli.analysis.problem import distribution_of, require_links
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.analysis.workers.local import Processes
 from netrel_cli.control import Control, WarningCollector
@@ -17,10 +17,14 @@ from netrel_cli.errors import InputError, LimitError, shown
 from netrel_cli.model.checks import warn_of_separated_terminals
 from netrel_cli.model.network import Network, Question
 from netrel_cli.model.overrides import with_supplies
+from netrel_cli.model.quantities import ONE, Capacity, plain
 from netrel_cli.model.result import Result, Row
 from netrel_cli.model.supplied import Pair
 
 _LEAST_SHARE = 512 << 20  # enough for the trials of an order, so that every share chooses the same one
+_SOURCE_SHARE = 2 << 30  # of the memory, for all the pairs from one source
+_LEAST_GROUP = 4  # pairs from one source. Fewer are quicker one by one, since each can leave out more of the network
+_EFFORT_A_PAIR = 20_000_000  # that the sweep from one source may take
 _RELIABILITY = 2 + COLUMNS.index("reliability")
 
 
@@ -51,19 +55,84 @@ def reliability_of_pairs(
         pairs = [Pair(source, sink) for source, sink in choose(network.nodes, 2)]
     else:
         pairs = [_resolved(pair, network) for pair in listed]
+    if network.question.demand is None and not any(link.settings.states_capacity for link in network.links):
+        network = replace(network, question=replace(network.question, demand=(ONE,)))
     job = Job(network, request, control.memory)
     rows, warned, hopeless = [], [], []
-    for done, outcome in enumerate(cluster.map(answer_pair, job, pairs) if cluster else _run_here(job, pairs, control)):
+    for pair, outcome in zip(pairs, _outcomes(job, pairs, control, cluster), strict=True):
         rows += outcome.rows
-        warned += [(pairs[done], text) for text in outcome.warnings[:1]]
-        hopeless += [pairs[done]] * any(row[_RELIABILITY] == 0 for row in outcome.rows)
-        control.tick("pairs", done + 1, len(pairs))
+        warned += [(pair, text) for text in outcome.warnings[:1]]
+        hopeless += [pair] * any(row[_RELIABILITY] == 0 for row in outcome.rows)
     if hopeless:
         _explain_first(job, hopeless, control)
     for pair, text in warned[:1]:
         others = f" (and likewise for {len(warned) - 1} more pairs)" if len(warned) > 1 else ""
         control.observer.warn(f"from {shown(pair.source)} to {shown(pair.sink)}: {text}{others}")
-    return Result.of(("source", "sink", *COLUMNS), rows)
+    return Result.of(("source", "sink", *columns_for(request)), rows)
+
+
+def _outcomes(job: Job, pairs: list[Pair], control: Control, cluster: Workers | None) -> list[Outcome]:
+    """Pairs that share a source and ask about connection get one sweep. Any that it leaves inexact get their own."""
+    found: dict[Pair, Outcome] = {}
+    groups = _groups_by_source(job, pairs)
+    # The share of memory is fixed, so that --jobs cannot change what is dropped.
+    share = job._replace(memory=min(job.memory, _SOURCE_SHARE))
+    here = Processes(replace(control, jobs=min(control.jobs, job.memory // share.memory, len(groups))))
+    for answered in (cluster or here).map(answer_source, share, groups) if groups else ():
+        found |= answered
+        control.tick("pairs", len(found), len(pairs))
+    rest = [pair for pair in pairs if pair not in found]
+    for pair, outcome in zip(
+        rest, cluster.map(answer_pair, job, rest) if cluster else _run_here(job, rest, control), strict=True
+    ):
+        found[pair] = outcome
+        control.tick("pairs", len(found), len(pairs))
+    return [found[pair] for pair in pairs]
+
+
+def _groups_by_source(job: Job, pairs: list[Pair]) -> list[list[Pair]]:
+    request = job.request
+    if request.method not in ("auto", "sweep") or request.time_limit or request.frequency:
+        return []
+    least_capacity = _least_capacity(job.network)
+    groups: dict[str, list[Pair]] = {}
+    for pair in pairs:
+        demand = _one_demand(job.network, pair)
+        if demand is not None and demand <= least_capacity:
+            groups.setdefault(pair.source, []).append(pair)
+    return [group for group in groups.values() if len(group) >= _LEAST_GROUP]
+
+
+def _least_capacity(network: Network) -> Capacity:
+    """Any path carries a demand up to this, so such a demand asks only about connection."""
+    own = [distribution_of(part, False).states for part in with_supplies(network, ()).components()]
+    limits = [node.settings.capacity for node in network.nodes.values()]
+    return min((each for each in (*chain.from_iterable(own), *limits) if each and not isinstance(each, str)), default=0)
+
+
+def _one_demand(network: Network, pair: Pair) -> Capacity | None:
+    """None if the pair is asked about several."""
+    asked = network.question.demand if pair.demand is None else (pair.demand,)
+    return asked[0] if asked and asked != "all" and len(asked) == 1 else None
+
+
+def answer_source(job: Job, pairs: list[Pair]) -> dict[Pair, Outcome]:
+    """The pairs, all from one source, that one sweep answers exactly."""
+    from netrel_cli.analysis.methods.service import Swept, exactly_served
+    from netrel_cli.analysis.service_problem import service_problem_of
+
+    service = service_problem_of(_asking(job.network, pairs[0]), tuple(pair.sink for pair in pairs))
+    control = Control(job.memory, job.jobs, WarningCollector())
+    try:
+        served = exactly_served(Swept(service, Request(), control, False, _EFFORT_A_PAIR * len(pairs)), None)
+    except LimitError:
+        return {}
+    answers = ((pair, served.answers[service.customers[pair.sink]]) for pair in pairs)
+    return {
+        pair: Outcome([(pair.source, pair.sink, plain(_one_demand(job.network, pair) or ONE), *answer)], [])
+        for pair, answer in answers
+        if answer.status == "exact"
+    }
 
 
 def _explain_first(job: Job, hopeless: list[Pair], control: Control) -> None:

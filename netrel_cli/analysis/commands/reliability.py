@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from netrel_cli.algorithms.system import System
 from netrel_cli.analysis.demands import Demands, Level, demands_of, levels_in, stated_levels
+from netrel_cli.analysis.frequency import SURE_SHARE, Frequency, cycle_rates, mean_hours
 from netrel_cli.analysis.hopeless import explain_zero
 from netrel_cli.analysis.methods.answers import Answer, between
 from netrel_cli.analysis.methods.choice import answers_by_level
@@ -21,6 +23,7 @@ from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result
 
 COLUMNS = ("demand", *Answer._fields)
+_FREQUENCY_COLUMNS = ("frequency", "mean_uptime", "mean_outage")
 
 _SMALLEST = 1e-300  # below it, doubles start to lose digits
 
@@ -45,6 +48,7 @@ def _result(network: Network, request: Request, control: Control, cluster: Worke
         answered = by_given_vectors(network, given, request, control)
         return Result.of(COLUMNS, [(level.cell, *answer) for level, answer in answered])
     problem, *no_worse = bracketing_problems(network)
+    rates = cycle_rates(problem.components) if request.frequency else None
     demands = demands_of(problem, control, may_sample=request.method in ("auto", "bounds", "mc", "states"))
     found = answers_by_level(problem, demands, request, control, cluster)
     rows = [(level, found[level.value]) for level in demands.levels]
@@ -56,7 +60,32 @@ def _result(network: Network, request: Request, control: Control, cluster: Worke
     meta: dict[str, Any] = {}
     if demands.every_level and all(answer.status == "exact" for _, answer in rows):
         meta["expected_capacity"] = _expected_capacity(problem, demands.values, found)
-    return Result.of(COLUMNS, [(level.cell, *answer) for level, answer in rows], **meta)
+    if rates is None:
+        return Result.of(COLUMNS, [(level.cell, *answer) for level, answer in rows], **meta)
+    timed = [(level.cell, *answer, *_how_often(problem, level, answer, rates, control)) for level, answer in rows]
+    return Result.of(columns_for(request), list(timed), **meta)
+
+
+def columns_for(request: Request) -> tuple[str, ...]:
+    return (*COLUMNS, *_FREQUENCY_COLUMNS * request.frequency)
+
+
+def _how_often(
+    problem: Problem, level: Level, answer: Answer, rates: dict[int, float], control: Control
+) -> tuple[float | None, float | None, float | None]:
+    """The frequency, the mean uptime and the mean outage; or none of them, unless they are known to six digits."""
+    from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
+
+    frequency = None
+    if answer.relative_gap <= SURE_SHARE:
+        with suppress(LimitError):
+            found = effects(problem.system, level.value, control, small_ones_too=False)
+            terms = (rates.get(component, 0.0) * effect.birnbaum for component, effect in found.by_component.items())
+            frequency = Frequency(math.fsum(terms), found.error * sum(rates.values())).sure_value
+    if frequency is None:
+        at = "" if level.demand is None else f" at a demand of {level.cell}"
+        control.observer.warn(f"the frequency{at} is left empty, since the sweep cannot find it to six digits")
+    return frequency, mean_hours(answer.reliability, frequency), mean_hours(answer.unreliability, frequency)
 
 
 def _between_roundings(

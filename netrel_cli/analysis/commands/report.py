@@ -55,7 +55,7 @@ def findings(network: Network, seed: int, control: Control) -> Findings:
     demand = _capacity(focus["demand"])
     ranked: Rows = []
     with suppress(LimitError):
-        ranked = importance(asking((demand,)) if has_levels else network, control).rows
+        ranked = importance(asking((demand,)) if has_levels else network, False, control).rows
     cuts = minimal_cuts(network, False, LISTED, None, control).rows
     states = []
     with suppress(TooFine):

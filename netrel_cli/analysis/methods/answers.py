@@ -62,3 +62,7 @@ def between(best: Answer, worst: Answer) -> Answer:
     if "estimate" in statuses:
         return worst._replace(unreliability_low=min(best.unreliability_low, worst.unreliability_low), status="estimate")
     return bounds(best.unreliability_low, worst.unreliability_high, worst.reliability, worst.method)
+
+
+def estimate(unreliability: float, low: float, high: float) -> Answer:
+    return Answer(1.0 - unreliability, unreliability, low, high, "estimate", "mc")

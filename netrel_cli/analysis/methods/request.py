@@ -1,4 +1,4 @@
-"""How `reliability` was asked to work, and which of its options go together."""
+"""How a reliability was asked to be found, and which of its options go together."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ METHODS = ("auto", "sweep", "rsdp", "ssd", "states", "bounds", "mc")
 ORDERINGS = ("none", "o1", "o2", "o3", "o4", "o5")
 VECTOR_KINDS = ("paths", "cuts")
 DEFAULT_REL_ERROR = 0.01
+ERRORS_IN_AN_INTERVAL = 4  # a 95% interval is about this many standard errors wide
 DEFAULT_COVERAGE = 0.999999
 
 _UNION = ("rsdp", "ssd")
@@ -18,6 +19,7 @@ _VECTORS_IN_FILE = {"paths": "paths", "path_vectors": "paths", "cut_vectors": "c
 #: The methods that take each option. The last is the one that the option selects.
 _APPLIES_TO = {
     "exact": ("auto", "sweep", *_UNION),
+    "frequency": ("auto", "sweep"),
     "ordering": ("rsdp",),
     "use": _UNION,
     "paths": _UNION,
@@ -42,6 +44,7 @@ class Request:
     samples: int | None = None
     rel_error: float | None = None
     time_limit: float | None = None
+    frequency: bool = False
     seed: int = 0
     falls_back: bool = True  # auto may approximate what does not fit
 

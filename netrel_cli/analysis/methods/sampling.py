@@ -29,7 +29,7 @@ def sampled(
         target = Target(_DEFAULT_WORK // max(len(system.modes), 100), DEFAULT_REL_ERROR, request.seed)
     results = estimates(system, uncertain, target, control, (cluster or Threads(control)).map)
     for level, (unreliability, low, high, _) in zip(uncertain, results, strict=True):
-        found[level] = Answer(1.0 - unreliability, unreliability, low, high, "estimate", "mc")
+        found[level] = answers.estimate(unreliability, low, high)
     reached = max(result.rel_error for result in results)
     if target.rel_error and reached > target.rel_error:
         control.observer.warn(f"sampling stopped at a relative error of {reached:.2g}, short of {target.rel_error:g}")

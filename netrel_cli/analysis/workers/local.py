@@ -32,7 +32,7 @@ class Processes(NamedTuple):
     control: Control
 
     def map(self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
-        if sys.platform != "linux" or threading.active_count() > 1:
+        if self.control.jobs < 2 or sys.platform != "linux" or threading.active_count() > 1:
             yield from Threads(self.control).map(work, shared, items)
             return
         yield work(shared, items[0])  # loads the kernels once, for all the children

@@ -14,13 +14,14 @@ from netrel_cli.model.result import Result
 
 
 @takes_shared_options
-def importance(network: NetworkLike, **options: Unpack[Options]) -> Result:
+def importance(network: NetworkLike, *, service: bool = False, **options: Unpack[Options]) -> Result:
     """The importance measures of every link, failing node and risk group, ranked.
 
     One sweep forward and one back give them all, at little more than the cost of `reliability`.
 
     Args:
         network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
+        service: Measure them against the weighted mean unreliability of every node, as `service` finds it.
         **options: The shared options, listed below.
 
     Returns:
@@ -33,5 +34,5 @@ def importance(network: NetworkLike, **options: Unpack[Options]) -> Result:
     """
     from netrel_cli.analysis.commands.importance import importance as analyse
 
-    call = Call("importance", network, options)
-    return call.recorded(analyse(call.network, call.control))
+    call = Call("importance", network, options, service=service)
+    return call.recorded(analyse(call.network, service, call.control))

@@ -38,6 +38,7 @@ def reliability(
     time_limit: Number | None = None,
     pairs: FilePath | None = None,
     scheduler: str | None = None,
+    frequency: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """The probability that the network carries each demand, or that its terminals stay connected.
@@ -60,6 +61,7 @@ def reliability(
         time_limit: Stop after about this many seconds, with the best answer so far.
         pairs: "all", or a file with lines of `source sink [demand]`, for a row for each pair.
         scheduler: The address of a Dask scheduler, to run pairs and sampling on its cluster.
+        frequency: Add `frequency` (failures a year), `mean_uptime` and `mean_outage` (hours). It needs repair times.
         **options: The shared options, listed below.
 
     Returns:
@@ -77,7 +79,7 @@ def reliability(
     choice(method, "method", METHODS)
     choice(ordering, "ordering", ORDERINGS)
     choice(use, "use", VECTOR_KINDS)
-    own: dict[str, Any] = {"method": method, "exact": exact, "ordering": ordering, "use": use}
+    own: dict[str, Any] = {"method": method, "exact": exact, "ordering": ordering, "use": use, "frequency": frequency}
     own |= {
         "coverage": positive(coverage, "coverage", at_most_one=True),
         "samples": whole(samples, "samples", least=100),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from importlib.util import find_spec
 from typing import Unpack
 
 from netrel_cli.api.call import Call
@@ -13,18 +12,18 @@ from netrel_cli.api.options import (
     Options,
 )
 from netrel_cli.api.saving import saved
-from netrel_cli.errors import InputError
 
 
 @takes_shared_options
-def report(network: NetworkLike, output: FilePath | None = None, **options: Unpack[Options]) -> str:
+def report(
+    network: NetworkLike, output: FilePath | None = None, *, service: bool = False, **options: Unpack[Options]
+) -> str:
     """One self-contained HTML page about the network.
-
-    It needs the `report` extra.
 
     Args:
         network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
         output: A file to save the page to. It appears whole or not at all.
+        service: Report on every customer. That is the default for a network with sources and no sinks or demands.
         **options: The shared options, listed below.
 
     Returns:
@@ -35,10 +34,12 @@ def report(network: NetworkLike, output: FilePath | None = None, **options: Unpa
         >>> "Weakest components" in netrel.report("sample_networks/bai-bridge.yaml", demand=3)
         True
     """
-    if find_spec("matplotlib") is None:
-        raise InputError("a report needs Matplotlib: install netrel with its `report` extra")
     from netrel_cli.analysis.commands.report import findings
+    from netrel_cli.analysis.commands.service_report import is_about_service, service_findings
     from netrel_cli.reporting.page import report_page
+    from netrel_cli.reporting.service_page import service_page
 
-    call = Call("report", network, options)
+    call = Call("report", network, options, service=service)
+    if service or is_about_service(call.network):
+        return saved(service_page(service_findings(call.network, call.seed, call.control), call.meta), output)
     return saved(report_page(findings(call.network, call.seed, call.control), call.meta), output)

@@ -8,6 +8,7 @@ import click
 
 NAMES = (
     "reliability",
+    "service",
     "importance",
     "report",
     "info",

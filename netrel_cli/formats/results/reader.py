@@ -20,7 +20,7 @@ from netrel_cli.model.quantities import Capacity
 from netrel_cli.model.result import RESULT_FORMAT_VERSION
 from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair, StoredResult
 
-_FIRST_COLUMNS = {"demand", "source", "path", "cut", "count", "rank", "states", "i", "time", "name", "row"}
+_FIRST_COLUMNS = {"demand", "source", "path", "cut", "count", "rank", "states", "i", "time", "name", "row", "node", "weight"}
 
 
 class _Stored(NamedTuple):

@@ -58,7 +58,7 @@ def write_json(result: Result, file: BinaryIO) -> None:
     separator = "\n"
     for batch in batches:
         if len(batch):
-            rows = (", ".join(key + _json_cell(cell) for key, cell in zip(keys, row, strict=True)) for row in batch)
+            rows = (", ".join(key + json_cell(cell) for key, cell in zip(keys, row, strict=True)) for row in batch)
             file.write((separator + ",\n".join(f"{{{row}}}" for row in rows)).encode())
             file.flush()
             separator = ",\n"
@@ -68,7 +68,7 @@ def write_json(result: Result, file: BinaryIO) -> None:
 _encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
-def _json_cell(value: Any) -> str:
+def json_cell(value: Any) -> str:
     if value is None or isinstance(value, str | list):
         return _encode(value)
     return f'"{value}"' if isinstance(value, float) and not math.isfinite(value) else cell_text(value)

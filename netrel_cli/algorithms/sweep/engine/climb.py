@@ -31,7 +31,7 @@ class Trace(NamedTuple):
 
     sides: Sides
     arrows: list[Arrows]
-    weights: Array  # of the new table
+    table: Table  # the new one
 
 
 class Summit(NamedTuple):
@@ -63,20 +63,25 @@ class Climb:
             leaf: leaf_table(plan, kind, leaf, self.probabilities[piece.component])
             for leaf, piece in enumerate(plan.pieces.listed)
         }
+        self._leaves = list(self._whole.values())
         self._tables: dict[int, Table] = {}  # of the sweep under way, and waiting for their merges
-        self._held_bytes = 0
+        self.held_bytes = 0
 
     @property
     def has_all_traces(self) -> bool:
         """False after a sweep that was stopped."""
         return len(self.traces) == len(self.plan.children)
 
+    def keys_of(self, table: int) -> Array:
+        """Of a leaf, or of a merge whose arrows were kept."""
+        return self._leaves[table].keys if table < self.plan.leaves else self.traces[table].table.keys
+
     def run(self, threshold: float, effort: Effort, task: str = "sweeping") -> Summit:
         """Sweep the tree, and drop the pairs of states that are less likely than the threshold."""
         self.traces = {table: trace for table, trace in self.traces.items() if table in self._finished}
         self._tables = dict(self._whole)
-        self._held_bytes = sum(table.nbytes for table in self._whole.values())
-        self._held_bytes += sum(arrows.nbytes for trace in self.traces.values() for arrows in trace.arrows)
+        self.held_bytes = sum(table.nbytes for table in self._whole.values())
+        self.held_bytes += sum(arrows.nbytes for trace in self.traces.values() for arrows in trace.arrows)
         dropped, pair_effort = 0.0, 0
         try:
             for height, wave in enumerate(self._waves):
@@ -160,22 +165,20 @@ class Climb:
         table = self._tables[merged] = merge.table()
         self.peak = max(self.peak, len(table.weights))
         if self._keep_arrows:
-            self.traces[merged] = Trace(merge.sides, merge.arrows, table.weights)
+            self.traces[merged] = Trace(merge.sides, merge.arrows, table)
         if merge.pairing.complete and outer in self._whole and inner in self._whole:
             self._finished.add(merged)
             self._whole[merged] = table
             del self._whole[outer], self._whole[inner]
         used = [(side, self._tables.pop(side)) for side in (outer, inner)]
         self._hold(
-            table.weights.nbytes * self._keep_arrows
-            + table.nbytes
-            - sum(own.nbytes for side, own in used if side not in self._whole)
+            table.nbytes * (1 + self._keep_arrows) - sum(own.nbytes for side, own in used if side not in self._whole)
         )
 
     def _hold(self, more_bytes: int) -> None:
-        self._held_bytes += more_bytes
-        if self._held_bytes > self._control.spare_memory:
-            self._control.reserve(self._held_bytes, f"the exact sweep (width {self.plan.width})")
+        self.held_bytes += more_bytes
+        if self.held_bytes > self._control.spare_memory:
+            self._control.reserve(self.held_bytes, f"the exact sweep (width {self.plan.width})")
 
 
 def _waves(plan: TreePlan) -> list[list[int]]:

@@ -15,6 +15,8 @@ from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 ROUNDING = 1e-15
 #: The effort that an exact answer is always worth, however close the bounds are already.
 CHEAP_FINISH = 60_000_000
+#: The predicted effort for its pairs up to which a sweep that keeps its arrows drops nothing.
+CHEAP_IN_FULL = 100_000_000
 
 _FIRST_THRESHOLD = 1e-6
 _FREE_EFFORT = 10_000_000  # a sweep may always aim this high: a tenth of a second

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -23,15 +23,32 @@ def weights_under(climb: Climb, probabilities: Sequence[tuple[float, ...]], cont
         for leaf, piece in enumerate(plan.pieces.listed)
     ]
     if probabilities == climb.probabilities:
-        return weights + [climb.traces[table].weights for table, _ in plan.merges()]
+        return weights + [climb.traces[table].table.weights for table, _ in plan.merges()]
     for table, _ in plan.merges():
-        sides, blocks, old_weights = climb.traces[table]
-        sums = np.zeros((len(old_weights), 2))
+        sides, blocks, old = climb.traces[table]
+        sums = np.zeros((len(old.weights), 2))
         for arrows in blocks:
             push_pairs(arrows, weights[sides.outer], weights[sides.inner], sums)
         weights.append(sums[:, 0].copy())
         control.tick("weighing", table, 2 * plan.leaves)
     return weights
+
+
+def derivatives_under(climb: Climb, weights: list[Array], slopes: Mapping[int, float]) -> list[Array]:
+    """Of every table's weights, as each component moves from its best mode to its worst at its slope."""
+    plan = climb.plan
+    derivatives = [np.zeros(len(each)) for each in weights]
+    for leaf, piece in enumerate(plan.pieces.listed):
+        derivatives[leaf][0] += slopes.get(piece.component, 0.0)
+        derivatives[leaf][len(plan.pieces.modes[piece.component].capacities) - 1] -= slopes.get(piece.component, 0.0)
+    for table, _ in plan.merges():
+        sides, blocks, _ = climb.traces[table]
+        sums = np.zeros((len(weights[table]), 2))
+        for arrows in blocks:
+            push_pairs(arrows, derivatives[sides.outer], weights[sides.inner], sums)
+            push_pairs(arrows, weights[sides.outer], derivatives[sides.inner], sums)
+        derivatives[table] = sums[:, 0].copy()
+    return derivatives
 
 
 def chances_at_leaves(climb: Climb, weights: list[Array], outcome: Array, control: Control) -> list[Array]:

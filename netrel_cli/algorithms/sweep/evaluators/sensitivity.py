@@ -5,25 +5,25 @@ from __future__ import annotations
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
 from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
+from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_IN_FULL
 from netrel_cli.algorithms.sweep.prepare import Layouts
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 
-# Predicted efforts up to which nothing is dropped. A chain keeps all its layers, and fills the default memory first.
-_CHEAP_TREE = 100_000_000
+# The predicted effort up to which nothing is dropped where a chain would do.
+# It keeps all its layers, and fills the default memory first.
 _PLAUSIBLE_CHAIN = 5_000_000_000
 
 _FULL_EFFORT = 4_000_000_000
 _DROPPING_EFFORT = 1_500_000_000
-_LOOSEST_ERROR = 0.01  # of the largest Birnbaum importance. A ranking with more would mislead
 
 
-def effects(system: System, demand: int, control: Control) -> Effects:
+def effects(system: System, demand: int, control: Control, small_ones_too: bool = True) -> Effects:
     """Raises LimitError if not even the largest effects can be found closely.
 
     Modes of probability 0 stay, since a component may be held in one, and so does each link: merging series and
-    parallel links would hide them.
+    parallel links would hide them. Without `small_ones_too`, only a sum of the effects needs its digits.
     """
     scaled, band, _ = coarsened(system, Band(demand, demand))
     core = pruned(with_fixed_root(scaled, band.high))
@@ -31,22 +31,24 @@ def effects(system: System, demand: int, control: Control) -> Effects:
         return Effects(1.0, {})
     layouts = Layouts(core, band, control)
     try:
-        return _in_full(layouts, band, control)
+        return _in_full(layouts, band, control, small_ones_too)
     except LimitError:
         if layouts.tree is None:
             raise
     from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
 
-    found = TreeEffects(layouts.tree, band.high, control).closely(Effort(_DROPPING_EFFORT))
-    if found.error > _LOOSEST_ERROR * max(effect.birnbaum for effect in found.by_component.values()):
+    found = TreeEffects(layouts.tree, band.high, control).closely(Effort(_DROPPING_EFFORT), small_ones_too)
+    if found.is_too_loose:
         raise LimitError(f"the sweep (width {layouts.tree.width}) cannot get close within its memory and work")
     return found
 
 
-def _in_full(layouts: Layouts, band: Band, control: Control) -> Effects:
+def _in_full(layouts: Layouts, band: Band, control: Control, small_ones_too: bool) -> Effects:
     tree = layouts.tree if layouts.tree_is_better() else None
     chain_is_plausible = layouts.chain.predicted_effort <= _PLAUSIBLE_CHAIN
-    if tree and (tree.predicted_pair_effort <= _CHEAP_TREE or chain_is_plausible):
+    if tree and not small_ones_too and tree.predicted_pair_effort > CHEAP_IN_FULL / 10:
+        raise OutOfEffort  # dropping gives a sum its digits sooner
+    if tree and (tree.predicted_pair_effort <= CHEAP_IN_FULL or chain_is_plausible):
         from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
 
         return TreeEffects(tree, band.high, control).above(0.0, Effort(_FULL_EFFORT))

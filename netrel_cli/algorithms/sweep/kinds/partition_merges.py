@@ -65,18 +65,29 @@ class PartitionMerges:
     def words(self, sides: Sides, outer: Array, inner: Array) -> int:
         return 1 + -(-self._plan.rims[sides.merged].bit_count() // 8)
 
-    def combine(self, sides: Sides, outer: Array, inner: Array, runs: Runs, merged: Array) -> None:
+    def _rule(self, sides: Sides) -> _Rule:
         outer_rim, inner_rim, rim = (self._plan.rims[table] for table in sides)
-        root_is_inside = self._root_links[sides.merged] == self._root_links[-1]
-        rule = _Rule(outer_rim, inner_rim, rim, self._plan.all_met[sides.merged], root_is_inside)
-        room = _GROUPS + 2 + rule.outer_rim.bit_count() + rule.inner_rim.bit_count()
-        _combine(rule, outer, inner, runs, np.zeros((len(inner) + 2, room), np.int64), merged)
+        root_is_inside = bool(self._plan.pieces.targets) and self._root_links[sides.merged] == self._root_links[-1]
+        return _Rule(outer_rim, inner_rim, rim, self._plan.all_met[sides.merged], root_is_inside)
+
+    def combine(self, sides: Sides, outer: Array, inner: Array, runs: Runs, merged: Array) -> None:
+        rule = self._rule(sides)
+        _combine(rule, outer, inner, runs, _room_to_unpack(rule, len(inner)), False, merged)
+
+    def reachers(self, sides: Sides, outer: Array, inner: Array, runs: Runs, found: Array) -> None:
+        rule = self._rule(sides)
+        _combine(rule, outer, inner, runs, _room_to_unpack(rule, len(inner)), True, found)
 
     def trimmed(self, table: int, keys: Array) -> Array:
         return keys
 
     def final_values(self, keys: Array) -> list[int]:
         return [0] * len(keys)
+
+
+def _room_to_unpack(rule: _Rule, inner_states: int) -> Array:
+    """A row for each inner state, one for an outer state, and one for their groups together."""
+    return np.zeros((inner_states + 2, _GROUPS + 2 + rule.outer_rim.bit_count() + rule.inner_rim.bit_count()), np.int64)
 
 
 @inline_kernel
@@ -148,9 +159,21 @@ def _pack(rim: int, groups: Array, count: int, needs: int, key: Array) -> None:
             members &= members - 1
 
 
+@inline_kernel
+def _list_reachers(rule: _Rule, groups: Array, count: int, reachers: Array) -> None:
+    bag = rule.outer_rim | rule.inner_rim
+    for index in range(count):
+        members = groups[index] & bag
+        while members:
+            reachers[unsigned(count_ones(bag & ((members & -members) - 1)))] = groups[index] & (rule.rim | _ROOT)
+            members &= members - 1
+
+
 @kernel
-def _combine(rule: _Rule, outer: Array, inner: Array, runs: Runs, unpacked: Array, merged: Array) -> None:
-    """`unpacked` has a row for each inner state, one for an outer state, and one for their groups together."""
+def _combine(
+    rule: _Rule, outer: Array, inner: Array, runs: Runs, unpacked: Array, reachers: bool, merged: Array
+) -> None:
+    """Write a row of `merged` for each pair: its key, or else its `reachers`."""
     for state in range(len(inner)):
         _unpack(inner, state, rule.inner_rim, unpacked, state)
     own, groups = unpacked[len(inner)], unpacked[len(inner) + 1]
@@ -161,7 +184,10 @@ def _combine(rule: _Rule, outer: Array, inner: Array, runs: Runs, unpacked: Arra
             partner, key = unpacked[unsigned(state)], merged[unsigned(pair)]
             count = _join(own, partner, groups)
             needs = own[_NEEDS] | partner[_NEEDS]
-            key[0] = _outcome(rule, groups, count, needs)
-            if not key[0]:
-                _pack(rule.rim, groups, count, needs, key)
+            if reachers:
+                _list_reachers(rule, groups, count, key)
+            else:
+                key[0] = _outcome(rule, groups, count, needs)
+                if not key[0]:
+                    _pack(rule.rim, groups, count, needs, key)
             pair += 1

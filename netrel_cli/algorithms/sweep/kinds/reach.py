@@ -54,8 +54,10 @@ class Reach:
         for outside in outside_capacities(plan):
             self._entered.append(sum(1 << slot for slot, (inward, _) in outside.items() if inward))
             self._left.append(sum(1 << slot for slot, (_, outward) in outside.items() if outward))
+        # With no targets, the question is about every node, so each keeps its row.
+        every = 0 if plan.pieces.targets else -1
         self._rows = [
-            rim & (left | targets) | self._sink
+            rim & (left | targets | every) | self._sink
             for rim, left, targets in zip(plan.rims, self._left, plan.targets, strict=True)
         ]
 
@@ -83,9 +85,9 @@ class Reach:
         leaving_targets = self._plan.targets[sides.merged] & ~self._plan.rims[sides.merged]
         return int(self._row_words(sides.merged) + old_needs + leaving_targets.bit_count())
 
-    def combine(self, sides: Sides, outer: Array, inner: Array, runs: Runs, merged: Array) -> None:
+    def _rule(self, sides: Sides) -> _Rule:
         plan, table = self._plan, sides.merged
-        rule = _Rule(
+        return _Rule(
             self._rows[sides.outer],
             self._rows[sides.inner],
             self._rows[table],
@@ -94,13 +96,20 @@ class Reach:
             staying_targets=plan.targets[table] & plan.rims[table],
             leaving_targets=plan.targets[table] & ~plan.rims[table],
             sink=self._sink,
-            root_is_open=bool(self._left[table] & _ROOT),
+            root_is_open=bool(self._left[table] & _ROOT) or not plan.pieces.targets,
             all_met=plan.all_met[table],
             bits=self._bits,
         )
-        rows = (rule.outer_rows | rule.inner_rows).bit_count()
-        needs = merged.shape[1] - self._row_words(table)
-        _combine(rule, outer, inner, runs, np.zeros((len(inner) + 2, rows + needs), np.int64), merged)
+
+    def combine(self, sides: Sides, outer: Array, inner: Array, runs: Runs, merged: Array) -> None:
+        rule = self._rule(sides)
+        room = (rule.outer_rows | rule.inner_rows).bit_count() + merged.shape[1] - self._row_words(sides.merged)
+        _combine(rule, outer, inner, runs, np.zeros((len(inner) + 2, room), np.int64), False, merged)
+
+    def reachers(self, sides: Sides, outer: Array, inner: Array, runs: Runs, found: Array) -> None:
+        _combine(
+            self._rule(sides), outer, inner, runs, np.zeros((len(inner) + 2, found.shape[1]), np.int64), True, found
+        )
 
     def trimmed(self, table: int, keys: Array) -> Array:
         """Needs are packed to the front, and most states have far fewer than they could."""
@@ -220,9 +229,22 @@ def _pack(rule: _Rule, rows: Array, old_needs_end: int, key: Array) -> int:
     return 0 if reached or rule.root_is_open else FAILED
 
 
+@inline_kernel
+def _list_reachers(rule: _Rule, rows: Array, reachers: Array) -> None:
+    remaining = rule.outer_rows | rule.inner_rows
+    for index in range(len(reachers)):
+        reachers[index] = (rows[index] | (remaining & -remaining)) & rule.entered
+        remaining &= remaining - 1
+
+
 @kernel
-def _combine(rule: _Rule, outer: Array, inner: Array, runs: Runs, unpacked: Array, merged: Array) -> None:
-    """`unpacked` has a row for each inner state, one for an outer state, and one for the two together."""
+def _combine(
+    rule: _Rule, outer: Array, inner: Array, runs: Runs, unpacked: Array, reachers: bool, merged: Array
+) -> None:
+    """Write a row of `merged` for each pair: its key, or else its `reachers`.
+
+    `unpacked` has a row for each inner state, one for an outer state, and one for the two together.
+    """
     inner_needs_end = count_ones(rule.outer_rows | rule.inner_rows)
     first_need = inner_needs_end
     for state in range(len(inner)):
@@ -236,5 +258,8 @@ def _combine(rule: _Rule, outer: Array, inner: Array, runs: Runs, unpacked: Arra
             for index in range(len(rows)):
                 rows[index] = own[index] | partner[index]
             _close(rule, rows)
-            key[0] = _pack(rule, rows, needs_end, key)
+            if reachers:
+                _list_reachers(rule, rows, key)
+            else:
+                key[0] = _pack(rule, rows, needs_end, key)
             pair += 1

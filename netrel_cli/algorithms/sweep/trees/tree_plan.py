@@ -30,8 +30,9 @@ class TreePlan(NamedTuple):
     slot_of_gate: dict[int, int]
     fixed: int  # the mask of the root, and of a fixed sink. They are on no rim
     rims: list[int]
+    leaving: list[list[int]]  # the nodes that a merge forgets
     targets: list[int]  # those of a leaf, or of either side of a merge, that are not fixed
-    all_met: list[bool]  # every target has a link inside
+    all_met: list[bool]  # every target has a link inside. With no targets it never holds, and no state is decided
     gates: list[int]
     owed: list[tuple[int, ...]]  # the rim's gates whose own leaves, and so their probabilities, are outside
 
@@ -79,6 +80,8 @@ def make_tree_plan(pieces: Pieces, merges: Sequence[Sequence[int]], fix_sink: bo
         slot_of_gate,
         (1 << len(fixed)) - 1,
         [_mask(rim, slot_of_node) for rim in node_rims],
+        [[] for _ in pieces.listed]
+        + [_leaving(node_rims, *merge) for merge in enumerate(children, len(pieces.listed))],
         targets,
         _all_met(own_targets, children, len(pieces.targets)),
         [_mask(rim, slot_of_gate) for rim in gate_rims],
@@ -96,6 +99,10 @@ def _rims(leaves: Sequence[Sequence[int]], children: list[tuple[int, int]]) -> l
             inside[variable] = inside.get(variable, 0) + count
         rims.append({variable: count for variable, count in inside.items() if count < uses[variable]})
     return rims
+
+
+def _leaving(rims: list[dict[int, int]], table: int, children: tuple[int, int]) -> list[int]:
+    return [node for node in rims[children[0]] | rims[children[1]] if node not in rims[table]]
 
 
 def _slots(
@@ -125,7 +132,7 @@ def _all_met(rim_targets: list[int], children: list[tuple[int, int]], count: int
     met = [mask.bit_count() for mask in rim_targets[: len(children) + 1]]
     for left, right in children:
         met.append(met[left] + met[right] - (rim_targets[left] & rim_targets[right]).bit_count())
-    return [number == count for number in met]
+    return [0 < number == count for number in met]
 
 
 def _owed(pieces: Pieces, children: list[tuple[int, int]], rims: list[dict[int, int]]) -> list[tuple[int, ...]]:

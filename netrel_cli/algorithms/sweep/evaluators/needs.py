@@ -1,0 +1,235 @@
+"""Follow every node's fate up a tree's kept arrows, and hand its chance back down.
+
+When a merge forgets a node, the node is served, or cut off, or left with a *need*: the rim nodes of which one must
+still be reached. Later merges turn a need into another, until it is settled. Nodes with the same need in the same
+state share their fate, so each state lists its distinct needs, and one pass serves all nodes.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from netrel_cli.algorithms.double_double import Wide, add, multiply
+from netrel_cli.algorithms.machine import count_ones, unsigned
+from netrel_cli.algorithms.sweep.engine.merge import Arrows
+from netrel_cli.algorithms.sweep.trees.tree_plan import ROOT_SLOT
+from netrel_cli.jit import Array, inline_kernel, kernel
+
+#: The first two places in every state's list stand for the settled fates.
+CUT, SERVED = 0, 1
+FIRST_NEED = 2
+
+Dual = tuple[float, float]  # a number, and its derivative
+
+
+class Needs(NamedTuple):
+    """Of one table. State s has the masks[s, FIRST_NEED : counts[s]]."""
+
+    masks: Array
+    counts: Array
+
+
+class Fates(NamedTuple):
+    """Of one block: for each pair, the new place of each outer need, each inner need, and each forgotten node."""
+
+    arrows: Arrows
+    outer_counts: Array
+    inner_counts: Array
+    places: Array
+
+
+class OfSides(NamedTuple):
+    """An array for each of a merge's tables."""
+
+    outer: Array
+    inner: Array
+    merged: Array
+
+
+@inline_kernel
+def _place_of(need: int, bag: int, reachers: Array, state: int, merged: Needs) -> int:
+    """Where a need ends up in a merged state's list, or -1 if that is full."""
+    mask = 0
+    while need:
+        mask |= reachers[unsigned(count_ones(bag & ((need & -need) - 1)))]
+        need &= need - 1
+    if mask == 0 or mask >> ROOT_SLOT & 1:
+        return SERVED if mask else CUT
+    count = merged.counts[state]
+    for place in range(FIRST_NEED, count):
+        if merged.masks[state, place] == mask:
+            return place
+    if count == merged.masks.shape[1]:
+        return -1
+    merged.masks[state, count], merged.counts[state] = mask, count + 1
+    return int(count)
+
+
+@kernel
+def follow(
+    arrows: Arrows, reachers: Array, bag: int, leaving: Array, outer: Needs, inner: Needs, merged: Needs, places: Array
+) -> int:
+    """Fill `places` and give their number, or -1 if a list is full.
+
+    `reachers` has a row for each pair, with a mask for each node of the `bag`. `leaving` are the masks of the nodes
+    that the merge forgets.
+    """
+    pair = filled = 0
+    for run in range(len(arrows.outer)):
+        own = arrows.outer[run]
+        for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
+            partner, state, first = arrows.inner[position], arrows.merged[pair], filled
+            for place in range(FIRST_NEED, outer.counts[own]):
+                places[filled] = _place_of(outer.masks[own, place], bag, reachers[pair], state, merged)
+                filled += 1
+            for place in range(FIRST_NEED, inner.counts[partner]):
+                places[filled] = _place_of(inner.masks[partner, place], bag, reachers[pair], state, merged)
+                filled += 1
+            for node in leaving:
+                places[filled] = _place_of(node, bag, reachers[pair], state, merged)
+                filled += 1
+            for index in range(first, filled):
+                if places[index] < 0:
+                    return -1
+            pair += 1
+    return filled
+
+
+@inline_kernel
+def _times(a: Dual, b: Dual) -> Dual:
+    return a[0] * b[0], a[0] * b[1] + a[1] * b[0]
+
+
+@inline_kernel
+def _hand_down(chances: Array, state: int, place: int, weight: Dual, merged: Array, child: int, new_place: int) -> None:
+    chance = _times(weight, (merged[child, new_place, 0], merged[child, new_place, 1]))
+    chances[state, place, 0] += chance[0]
+    chances[state, place, 1] += chance[1]
+
+
+@kernel
+def pull_chances(fates: Fates, weights: OfSides, chances: OfSides, of_leaving: Array) -> None:
+    """Hand the chance that each need ends in the outcome to both sides, and sum that of each forgotten node.
+
+    Weights, chances and sums are all dual numbers, in their last axis. Each sum has a second row for what rounding
+    would lose of its terms.
+    """
+    arrows, places = fates.arrows, fates.places
+    pair = taken = 0
+    for run in range(len(arrows.outer)):
+        own = arrows.outer[run]
+        own_weight = weights.outer[own, 0], weights.outer[own, 1]
+        for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
+            partner, state = arrows.inner[position], arrows.merged[pair]
+            weight = weights.inner[partner, 0], weights.inner[partner, 1]
+            for place in range(fates.outer_counts[own]):
+                _hand_down(
+                    chances.outer,
+                    own,
+                    place,
+                    weight,
+                    chances.merged,
+                    state,
+                    places[taken] if place >= FIRST_NEED else place,
+                )
+                taken += place >= FIRST_NEED
+            for place in range(fates.inner_counts[partner]):
+                _hand_down(
+                    chances.inner,
+                    partner,
+                    place,
+                    own_weight,
+                    chances.merged,
+                    state,
+                    places[taken] if place >= FIRST_NEED else place,
+                )
+                taken += place >= FIRST_NEED
+            for node in range(len(of_leaving)):
+                chance = chances.merged[state, places[taken], 0], chances.merged[state, places[taken], 1]
+                term = _times(_times(own_weight, weight), chance)
+                for part in range(2):
+                    sums = of_leaving[node]
+                    sums[0, part], sums[1, part] = add((sums[0, part], sums[1, part]), (term[part], 0.0))
+                taken += 1
+            pair += 1
+
+
+@kernel
+def push_stakes(fates: Fates, weights: OfSides, stakes: OfSides, of_leaving: Array) -> None:
+    """A need's *stake* is the probability of its histories, times the weight of the nodes that have it in each."""
+    arrows, places = fates.arrows, fates.places
+    pair = taken = 0
+    for run in range(len(arrows.outer)):
+        own = arrows.outer[run]
+        for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
+            partner, merged = arrows.inner[position], stakes.merged[arrows.merged[pair]]
+            own_weight, weight = weights.outer[own], weights.inner[partner]
+            merged[CUT] += stakes.outer[own, CUT] * weight + own_weight * stakes.inner[partner, CUT]
+            for place in range(FIRST_NEED, fates.outer_counts[own]):
+                merged[places[taken]] += stakes.outer[own, place] * weight
+                taken += 1
+            for place in range(FIRST_NEED, fates.inner_counts[partner]):
+                merged[places[taken]] += own_weight * stakes.inner[partner, place]
+                taken += 1
+            for node_weight in of_leaving:
+                merged[places[taken]] += node_weight * own_weight * weight
+                taken += 1
+            pair += 1
+
+
+@inline_kernel
+def _wide(values: Array, state: int, place: int) -> Wide:
+    return values[state, place, 0], values[state, place, 1]
+
+
+@inline_kernel
+def _add_product(values: Array, state: int, place: int, value: Wide, factor: float) -> None:
+    values[state, place, 0], values[state, place, 1] = add(_wide(values, state, place), multiply(value, (factor, 0.0)))
+
+
+@kernel
+def pull_losses(fates: Fates, weights: OfSides, stakes: OfSides, chances: OfSides, of_leaving: Array) -> None:
+    """Hand down each need's chance of being cut off, and each state's *loss*, with 32 digits.
+
+    The loss is the expected weight cut off among the nodes that the table has not forgotten. It takes the place of
+    SERVED, whose own chance of being cut off is 0.
+    """
+    arrows, places = fates.arrows, fates.places
+    pair = taken = 0
+    for run in range(len(arrows.outer)):
+        own = arrows.outer[run]
+        for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
+            partner, state = arrows.inner[position], arrows.merged[pair]
+            own_weight, weight = weights.outer[own], weights.inner[partner]
+            for place in range(fates.outer_counts[own]):
+                new_place = places[taken] if place >= FIRST_NEED else place
+                taken += place >= FIRST_NEED
+                if new_place != SERVED:
+                    _add_product(chances.outer, own, place, _wide(chances.merged, state, new_place), weight)
+                    _add_product(
+                        chances.inner,
+                        partner,
+                        SERVED,
+                        _wide(chances.merged, state, new_place),
+                        stakes.outer[own, place],
+                    )
+            for place in range(fates.inner_counts[partner]):
+                new_place = places[taken] if place >= FIRST_NEED else place
+                taken += place >= FIRST_NEED
+                if new_place != SERVED:
+                    _add_product(chances.inner, partner, place, _wide(chances.merged, state, new_place), own_weight)
+                    _add_product(
+                        chances.outer,
+                        own,
+                        SERVED,
+                        _wide(chances.merged, state, new_place),
+                        stakes.inner[partner, place],
+                    )
+            loss = _wide(chances.merged, state, SERVED)
+            for node_weight in of_leaving:
+                if places[taken] != SERVED:
+                    loss = add(loss, multiply(_wide(chances.merged, state, places[taken]), (node_weight, 0.0)))
+                taken += 1
+            _add_product(chances.outer, own, SERVED, loss, weight)
+            _add_product(chances.inner, partner, SERVED, loss, own_weight)
+            pair += 1

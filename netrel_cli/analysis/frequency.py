@@ -1,0 +1,62 @@
+"""How often things fail, and for how long.
+
+A component that is repaired goes through a cycle of up and down, so many times a year. The system fails that often
+times the component's Birnbaum importance, summed over the components.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from netrel_cli.errors import BadValue, InputError, shown
+from netrel_cli.model.life import HOURS_A_YEAR
+from netrel_cli.model.network import Component
+from netrel_cli.model.quantities import Settings
+
+SURE_SHARE = 1e-6  # a frequency that may be off by more than this is left out: a table shows six digits
+
+
+class Frequency(NamedTuple):
+    value: float  # failures a year
+    error: float = 0.0  # the most that dropped states can change it by
+
+    @property
+    def sure_value(self) -> float | None:
+        return max(self.value, 0.0) if self.error <= SURE_SHARE * max(self.value, 0.0) else None
+
+
+def cycle_rates(components: list[Component]) -> dict[int, float]:
+    """Each component's cycles a year, by its number. One that never changes is left out."""
+    rates = {}
+    for index, component in enumerate(components):
+        try:
+            if rate := _cycle_rate(component.settings):
+                rates[index] = rate
+        except BadValue as error:
+            advice = "; --link-rate and --link-mttr give every link them" if component.kind == "link" else ""
+            raise InputError(f"{component.kind} {shown(component.id)}: {error}{advice}", component.place) from None
+    return rates
+
+
+def _cycle_rate(settings: Settings) -> float:
+    life = settings.life
+    if settings.states:
+        if max(settings.states.probabilities) < 1:
+            raise BadValue("it has states, and a frequency needs components that are up or down, with mttf and mttr")
+        return 0.0
+    down, up = settings.odds()
+    if life.failures and life.mttr:
+        return HOURS_A_YEAR / float(life.mean_life() + life.mttr.value())
+    if not down or not up:
+        return 0.0
+    if not life.mttr or not life.mttr.value():
+        raise BadValue("a frequency needs its mttr, above 0, beside its probability or its rate")
+    return HOURS_A_YEAR * down / float(life.mttr.value())
+
+
+def mean_hours(share: float, frequency: float | None) -> float | None:
+    """The mean length of the spells that take this share of the time, and come so often."""
+    if frequency is None or not (share or frequency):
+        return None
+    return HOURS_A_YEAR * share / frequency if frequency else math.inf

@@ -1,0 +1,111 @@
+"""Service as a System: a root that feeds every source or supply, over links that are only up or down."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from netrel_cli.algorithms.structure import oriented, pruned, reachable
+from netrel_cli.algorithms.system import Band, Edge, Modes, System, coarsened
+from netrel_cli.analysis.problem import Problem, SystemBuilder, distribution_of, require_links
+from netrel_cli.analysis.scale import Rounding
+from netrel_cli.control import without_garbage_collection
+from netrel_cli.errors import InputError, located, shown
+from netrel_cli.model.network import Network, Question
+
+
+@dataclass(frozen=True)
+class ServiceProblem:
+    problem: Problem
+    system: System  # only the edges that can matter to the customers; it has no targets
+    customers: dict[str, int]  # the nodes that get a row, and their numbers
+    unreachable: set[int]  # even with everything at its best
+    always_served: set[int]  # even with everything at its worst
+
+    @property
+    def uncertain(self) -> list[int]:
+        settled = self.unreachable | self.always_served
+        return [node for node in self.customers.values() if node not in settled]
+
+
+@without_garbage_collection()
+def service_problem_of(network: Network, names: tuple[str, ...] | None = None) -> ServiceProblem:
+    """For these customers; by default those of --sink, or else every node."""
+    require_links(network)
+    origins = _checked_origins(network)
+    names = names or (network.question.sinks if "sink" in network.options else tuple(network.nodes))
+    components = list(network.components())
+    plain = replace(network, question=Question(network.question.sources))
+    builder = SystemBuilder(plain, components, [distribution_of(each, True) for each in components], Rounding.ORDER)
+    builder.add_links(set(origins), set(network.nodes) - set(origins))
+    problem = builder.problem((builder.added_root(list(origins)),))
+    system = coarsened(problem.system, Band(1, 1))[0]
+    customers = {name: builder.number[name] for name in names}
+    possible = system.possible()
+    unreachable = set(customers.values()) - _reached(possible, at_best=True)
+    return ServiceProblem(
+        problem, _relevant(system, set(customers.values())), customers, unreachable, _reached(possible, at_best=False)
+    )
+
+
+def _checked_origins(network: Network) -> tuple[str, ...]:
+    if not network.origins:
+        asked = "terminals ask whether they all stay connected; " if network.question.terminals else ""
+        raise InputError(f"{asked}service needs sources or supplies, so pass --source or --supplies", network.place)
+    for supply in network.supplies:
+        if not network.nodes[supply.node].through:
+            fault = f"service cannot take a supply at {shown(supply.node)}, which nothing may pass through"
+            raise InputError(f"{fault}; give the supply a node of its own", supply.place)
+    return network.origins
+
+
+def _reached(system: System, at_best: bool) -> set[int]:
+    is_up = [modes.capacities[-1 if at_best else 0] > 0 for modes in system.modes]
+    down = {node for node, component in system.node_components.items() if not is_up[component]}
+    open_edges = (edge for edge in system.edges if is_up[edge.component] and all(is_up[gate] for gate in edge.gates))
+    return set(reachable([system.root], (arc for edge in open_edges for arc in edge.arcs() if arc[1] not in down)))
+
+
+def _relevant(system: System, customers: set[int]) -> System:
+    """A component may be held in a mode of probability 0, so every mode counts here."""
+    reached = _reached(system, at_best=True)
+    kept = pruned(replace(system, terminals=(system.root, *sorted(customers & reached))))
+    edges = oriented(kept.edges if kept else (), [system.root])
+    # A tree needs two leaves. An edge that carries nothing changes nothing.
+    spare = [Edge(system.root, system.root + 1, False, len(system.modes) + index) for index in range(2 - len(edges))]
+    return replace(system, edges=(*edges, *spare), modes=(*system.modes, *[Modes.fixed(0)] * len(spare)))
+
+
+def node_weights(network: Network, names: list[str]) -> list[Fraction]:
+    """Each node's weight; if no node has one, its demand; and if none has that either, 1."""
+    if not any(node.weight for node in network.nodes.values()):
+        return [Fraction(network.demands.get(name, 0) if network.demands else 1) for name in names]
+    weights = []
+    for node in (network.nodes[name] for name in names):
+        with located(node.place, f"node {shown(node.name)}"):
+            weights.append(node.weight.value() if node.weight else Fraction(0))
+    return weights
+
+
+def require_some_weight(network: Network, weights: list[Fraction]) -> None:
+    if not any(weights):
+        raise InputError("the nodes' weights are all 0, so they have no mean", network.place)
+
+
+def shares_of(service: ServiceProblem, weights: list[Fraction]) -> dict[int, float]:
+    """The customers' weights by their numbers, scaled to sum to 1 unless they are all 0."""
+    total = float(sum(weights)) or 1.0
+    return {node: float(weight) / total for node, weight in zip(service.customers.values(), weights, strict=True)}
+
+
+def least_unreliability(service: ServiceProblem) -> float:
+    """A guess from below at the best-served uncertain customer's: the chance that all its own links are down."""
+    system = service.system
+    all_down: defaultdict[int, float] = defaultdict(lambda: 1.0)
+    for edge in system.edges:
+        if down := system.modes[edge.component].splits([1])[0][0]:
+            for _, head in edge.arcs():
+                all_down[head] *= down
+    return min((all_down[node] for node in service.uncertain), default=math.inf)

@@ -1,0 +1,63 @@
+"""`netrel_cli.service`."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import Any, Unpack
+
+from netrel_cli.analysis.methods.request import Request
+from netrel_cli.api.call import Call
+from netrel_cli.api.docstrings import takes_shared_options
+from netrel_cli.api.options import NetworkLike, Number, Options, positive
+from netrel_cli.model.result import Result
+
+
+@takes_shared_options
+def service(
+    network: NetworkLike,
+    *,
+    summary: bool = False,
+    frequency: bool = False,
+    exact: bool = False,
+    rel_error: Number | None = None,
+    time_limit: Number | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """How likely each node is to be up and reached by a working source or supply.
+
+    One sweep up and one down answer every node, at two or three times the cost of one `reliability`.
+
+    Args:
+        network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
+        summary: Give one row, the mean over the nodes by their weights.
+        frequency: Add how often service is lost in a year, and for how many hours. It needs repair times.
+        exact: Raise LimitError rather than give bounds or an estimate.
+        rel_error: When to stop: the gap, or the median node's standard error, over the unreliability.
+        time_limit: Stop after about this many seconds, with the best answer so far.
+        scheduler: The address of a Dask scheduler, to run any sampling on its cluster.
+        **options: The shared options, listed below.
+
+    Returns:
+        A row for every node, or for each `sink`, with `node`, `weight`, `reliability`, `unreliability`,
+        `unreliability_low`, `unreliability_high` and `status`; then `frequency` and `mean_outage`. The summary, which
+        is also `meta["summary"]`, has `saifi`, `saidi` and `caidi` instead.
+
+    Example:
+        >>> import netrel_cli as netrel
+        >>> result = netrel.service("sample_networks/millbrook.inp", link_rate_per_km=0.2, link_mttr=10)
+        >>> max(result, key=lambda row: row["unreliability"])["node"]
+        'Farm'
+    """
+    from netrel_cli.analysis.commands.service import service as analyse
+    from netrel_cli.analysis.workers.cluster import connected
+
+    own: dict[str, Any] = {
+        "frequency": frequency,
+        "exact": exact,
+        "rel_error": positive(rel_error, "rel_error", at_most_one=True),
+        "time_limit": positive(time_limit, "time_limit"),
+    }
+    call = Call("service", network, options, summary=summary, **own)
+    with connected(scheduler) if scheduler else nullcontext() as cluster:
+        return call.recorded(analyse(call.network, summary, Request(seed=call.seed, **own), call.control, cluster))

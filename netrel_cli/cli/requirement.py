@@ -1,0 +1,50 @@
+"""--require: fail a run whose reliability may be too low."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from netrel_cli.cli.terminal import complain
+from netrel_cli.errors import located
+from netrel_cli.formats.text import numbers
+
+_ROUNDING = 1e-12  # an exact 0.81 may be computed as 0.8099999999999999
+_PLACE_WORDS = (("node", "of"), ("source", "from"), ("sink", "to"), ("demand", "at demand"))
+
+require_option = click.option(
+    "--require", metavar="R", help="Exit with 1 unless every reliability is surely at least R."
+)
+
+Row = dict[str, Any]
+
+
+class Requirement:
+    def __init__(self, text: str | None) -> None:
+        """It is read before the work, so that a mistake shows at once."""
+        self._text = text
+        with located(None):
+            self._required = numbers.probability(text or "0", "--require")
+
+    def exit_status(self, rows: list[Row]) -> int:
+        """1 if a row falls short, after a message about the worst."""
+        short = [row for row in rows if self._falls_short(row)]
+        if not short:
+            return 0
+        worst = max(short, key=lambda row: row["unreliability_high"])
+        where = "".join(f" {word} {worst[key]}" for key, word in _PLACE_WORDS if worst.get(key) is not None)
+        risk = worst["unreliability_high"]
+        least = 1 - risk if worst["status"] == "estimate" else _reliability(worst)
+        value = f"1 - {risk:.6g}" if risk < _ROUNDING else f"{least:.15g}"
+        verb = "is" if worst["status"] == "exact" else "may be as low as"
+        complain(f"the reliability{where} {verb} {value}, below the required {self._text}")
+        return 1
+
+    def _falls_short(self, row: Row) -> bool:
+        too_risky = row["unreliability_high"] > (1 - self._required) * (1 + _ROUNDING)
+        return bool(too_risky or _reliability(row) < self._required * (1 - _ROUNDING))
+
+
+def _reliability(row: Row) -> float:
+    return float(row.get("reliability", 1 - row["unreliability"]))

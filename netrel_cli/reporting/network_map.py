@@ -1,0 +1,189 @@
+"""The map of a report: links coloured by importance, and nodes by downtime."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from netrel_cli.formats.results.quoted_figures import brief, downtime
+from netrel_cli.model.geography import Point
+from netrel_cli.model.network import Link, Network
+from netrel_cli.reporting.drawing import EXTENT, Drawing, drawing_of
+from netrel_cli.reporting.frame import ACCENT, INK, NEUTRAL, SEARCH_FORM
+from netrel_cli.reporting.markup import Figure, figure, plotly_text, section
+
+_LINK_COLOURS = ("#a9c4de", "#7ea6cf", "#5684bd", "#3a5ba6", "#33257e")
+_NODE_COLOURS = ("#fdf0c2", "#f8cf63", "#f0982f", "#dc5320", "#97111a")
+_DECADES = 4  # the most that a scale of colours covers
+_MOST_LABELS = 70
+_LONGEST_LABEL = 40
+_MOST_ARROWS = 400  # each is drawn on its own, and more would hide the links
+
+Trace = dict[str, Any]
+RowsByName = Mapping[str, Mapping[str, Any]]
+
+
+class _Scale(NamedTuple):
+    """Logarithmic, between two exponents."""
+
+    low: float
+    high: float
+
+    @staticmethod
+    def of(values: Iterable[float]) -> _Scale:
+        exponents = [math.log10(value) for value in values if value > 0] or [0.0]
+        high = max(exponents)
+        return _Scale(min(max(min(exponents), high - _DECADES), high - 1), high)
+
+    def share(self, value: float) -> float:
+        return round(max((math.log10(value) - self.low) / (self.high - self.low), 0.0), 3) if value > 0 else 0.0
+
+    def marker(self, colours: tuple[str, ...], title: str, labels: list[str], x: float) -> dict[str, Any]:
+        bar = {"orientation": "h", "x": x, "y": 0, "yanchor": "top", "len": 0.42, "thickness": 9, "outlinewidth": 0}
+        bar |= {"title": {"text": title, "side": "top"}, "tickvals": [0, 0.5, 1], "ticktext": labels}
+        steps = [[index / (len(colours) - 1), colour] for index, colour in enumerate(colours)]
+        return {"colorscale": steps, "cmin": 0, "cmax": 1, "colorbar": bar}
+
+    @property
+    def ticks(self) -> list[float]:
+        return [10**self.low, 10 ** ((self.low + self.high) / 2), 10**self.high]
+
+
+def ends_of(link: Link) -> str:
+    return f"{link.tail} {'→' if link.directed else '—'} {link.head}"
+
+
+def map_section(network: Network, importance: RowsByName, service: RowsByName) -> str:
+    """From rows of `importance` by component, and of `service` by node. Either may be empty."""
+    drawing = drawing_of(network)
+    notes = [
+        "" if drawing.is_to_scale else "The file has too few coordinates, so the layout is computed.",
+        "Darker and thicker links matter more." if importance else "Importance does not fit the limits.",
+        "Redder and larger nodes are without service for longer. Squares are sources." if service else "",
+        "Drag to move, scroll to zoom, and double-click to see it all.",
+    ]
+    traces = [*_link_traces(network, drawing, importance), *_node_traces(network, drawing, importance, service)]
+    return section("The network", " ".join(filter(None, notes)), SEARCH_FORM + figure(_figure(traces), "map"))
+
+
+def _figure(traces: list[Trace]) -> Figure:
+    layout = {
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False, "scaleanchor": "x"},
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 64},
+        "font": {"family": "system-ui, sans-serif", "color": INK, "size": 11},
+        "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "align": "left"},
+        "showlegend": False,
+        "dragmode": "pan",
+        "hovermode": "closest",
+        "meta": {"extent": EXTENT},
+    }
+    return {"data": traces, "layout": layout}
+
+
+def _points(kind: str, places: Mapping[str, Point], details: Mapping[str, list[str]], marker: dict[str, Any]) -> Trace:
+    """Markers that tell of themselves when pointed at, and that the search finds by their `customdata`."""
+    return {
+        "mode": "markers",
+        "x": [x for x, _ in places.values()],
+        "y": [y for _, y in places.values()],
+        "customdata": [f"{kind} {name}" for name in places],
+        "hovertext": ["<br>".join(map(plotly_text, (f"{kind} {name}", *details[name]))) for name in places],
+        "hoverinfo": "text",
+        "marker": marker,
+    }
+
+
+def _importance_lines(row: Mapping[str, Any] | None) -> list[str]:
+    if not row or row["criticality"] is None:
+        return []
+    return [f"birnbaum {brief(row['birnbaum'], 3)}, criticality {brief(row['criticality'], 3)}"]
+
+
+def _link_traces(network: Network, drawing: Drawing, importance: RowsByName) -> list[Trace]:
+    birnbaum = {link.id: importance[link.id]["birnbaum"] for link in network.links if link.id in importance}
+    scale = _Scale.of(birnbaum.values())
+    by_grade: defaultdict[int, list[Point | tuple[None, None]]] = defaultdict(list)
+    for name, course in drawing.courses.items():
+        grade = round(scale.share(birnbaum[name]) * (len(_LINK_COLOURS) - 1)) if birnbaum.get(name) else -1
+        by_grade[grade] += [*course, (None, None)]
+    thinnest = 1.4 if len(network.nodes) <= _MOST_LABELS else 0.7
+    lines = [
+        {
+            "mode": "lines",
+            "x": [x for x, _ in points],
+            "y": [y for _, y in points],
+            "hoverinfo": "skip",
+            "line": {"color": (*_LINK_COLOURS, NEUTRAL)[grade], "width": thinnest + 0.6 * max(grade, 0)},
+        }
+        for grade, points in sorted(by_grade.items())
+    ]
+    middles = {name: course[len(course) // 2] for name, course in drawing.courses.items()}
+    details = {link.id: [ends_of(link), *_importance_lines(importance.get(link.id))] for link in network.links}
+    marker: dict[str, Any] = {"size": 4, "opacity": 0}
+    if any(birnbaum.values()):
+        labels = [brief(tick, 2) for tick in scale.ticks]
+        marker |= scale.marker(_LINK_COLOURS, "links: Birnbaum importance", labels, 0.25) | {
+            "color": [0] * len(middles)
+        }
+    return [*lines, *_arrows(network, drawing), _points("link", middles, details, marker)]
+
+
+def _arrows(network: Network, drawing: Drawing) -> list[Trace]:
+    courses = [drawing.courses[link.id] for link in network.links if link.directed]
+    if not 0 < len(courses) <= _MOST_ARROWS:
+        return []
+    steps = [course[len(course) // 2 : len(course) // 2 + 2] for course in courses]
+    marker = {
+        "symbol": "arrow",
+        "angle": [round(math.degrees(math.atan2(x2 - x1, y2 - y1))) for (x1, y1), (x2, y2) in steps],
+        "size": 11 if len(network.nodes) <= _MOST_LABELS else 7,
+        "color": INK,
+    }
+    xs, ys = zip(*(start for start, _ in steps), strict=True)
+    return [{"mode": "markers", "x": xs, "y": ys, "hoverinfo": "skip", "marker": marker}]
+
+
+def _service_lines(row: Mapping[str, Any] | None) -> list[str]:
+    if not row:
+        return []
+    lines = [f"down {downtime(row['unreliability'])} a year ({row['status']})", f"weight {brief(float(row['weight']))}"]
+    if row.get("frequency"):
+        lines.append(f"{brief(row['frequency'], 3)} outages a year, of {brief(row['mean_outage'], 3)} h each")
+    return lines
+
+
+def _node_traces(network: Network, drawing: Drawing, importance: RowsByName, service: RowsByName) -> list[Trace]:
+    is_small = len(network.nodes) <= _MOST_LABELS
+    link_ids = drawing.courses.keys()
+    details = {
+        name: [
+            *_service_lines(service.get(name)),
+            *_importance_lines(importance.get(f"node {name}" if name in link_ids else name)),
+        ]
+        for name in network.nodes
+    }
+    question = network.question
+    marked = {*network.origins, *(() if service or question.sink_demands else question.names)}
+    down = {name: service[name]["unreliability"] if name in service else 0.0 for name in network.nodes}
+    # The worst are drawn last, and so on top.
+    others = {name: drawing.points[name] for name in sorted(down, key=down.__getitem__) if name not in marked}
+    size = 9.0 if is_small else max(70 / math.sqrt(len(network.nodes)), 2.0)
+    plain: dict[str, Any] = {"size": size, "color": "white", "line": {"color": INK, "width": 0.8 if is_small else 0.3}}
+    if any(down[name] for name in others):
+        scale = _Scale.of(down[name] for name in others)
+        shares = [scale.share(down[name]) for name in others]
+        labels = [plotly_text(downtime(tick)) for tick in scale.ticks]
+        plain |= scale.marker(_NODE_COLOURS, "nodes: downtime a year", labels, 0.75)
+        plain |= {"color": shares, "size": [round(size + 5 * share**3, 1) for share in shares], "opacity": 1}
+    square = {"symbol": "square", "size": max(size + 3, 7), "color": ACCENT, "line": {"color": "white", "width": 1}}
+    groups = (others, plain), ({name: drawing.points[name] for name in network.nodes if name in marked}, square)
+    traces = []
+    for places, marker in groups:
+        traces.append(_points("node", places, details, marker))
+        if is_small:
+            labels = [plotly_text(name[:_LONGEST_LABEL]) for name in places]
+            traces[-1] |= {"mode": "markers+text", "text": labels, "textposition": "top center", "cliponaxis": False}
+    return traces

@@ -3,6 +3,7 @@
 import sys
 
 from benchmarks import groups
+from benchmarks.adequacy import adequacy
 from benchmarks.harness import machine
 from benchmarks.infrastructure import infrastructure
 from benchmarks.methods import methods
@@ -21,6 +22,7 @@ TABLES = (
     public,
     infrastructure,
     service,
+    adequacy,
 )
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@
 0.99
 """
 
+from netrel_cli.api.commands.adequacy import adequacy
 from netrel_cli.api.commands.convert import convert
 from netrel_cli.api.commands.diff import diff
 from netrel_cli.api.commands.dmcs import dmcs
@@ -35,6 +36,7 @@ __all__ = [
     "Network",
     "Result",
     "__version__",
+    "adequacy",
     "convert",
     "diff",
     "dmcs",

@@ -29,6 +29,8 @@ TABLES = [
     "service @millbrook.inp --link-rate 1 --link-mttr 10",
     "service @millbrook.inp --link-rate 1 --link-mttr 10 --frequency",
     "service @millbrook.inp --link-rate 1 --link-mttr 10 --frequency --summary",
+    "adequacy @bai-bridge.yaml --demand 3",
+    "adequacy @bai-bridge.yaml --demand 3 --by-period",
     "info @bai-bridge.yaml",
     "info @bai-bridge.yaml --details",
     "mps @bai-bridge.yaml",

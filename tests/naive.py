@@ -204,3 +204,10 @@ def yearly_failures(table, works, mttrs):
         for name, mttr in mttrs.items()
         if p and state[name] == 0 and not works(state) and works(state | {name: best[name]})
     )
+
+
+def period_risks(network, loads):
+    """The chance of a shortfall, and its expected size, with these loads in place of the demands."""
+    total = sum(loads.values())
+    short = [(p, total - flow) for _, p, flow, _ in states(network | {"demands": loads}) if flow < total]
+    return math.fsum(p for p, _ in short), math.fsum(p * float(size) for p, size in short)

@@ -98,6 +98,8 @@ def test_both_refuse_the_same_mistakes(network):
         "importance --service",
         "service",
         "service --summary",
+        "adequacy --demand 1",
+        "adequacy --demand 1 --by-period",
         "info",
         "info --details",
     ],

@@ -21,6 +21,11 @@ class Flow(NamedTuple):
     seen: Array  # the stamp of the search that did
     stamp: Array  # one number
 
+    @property
+    def searches(self) -> int:
+        """How many have been made."""
+        return int(self.stamp[0]) // 2
+
     @staticmethod
     def on(graph: FlowGraph) -> Flow:
         nodes, pairs = len(graph.leaving.starts) - 1, len(graph.owners)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -80,7 +80,7 @@ def has_question(network: Network) -> bool:
 @without_garbage_collection()
 def problem_of(network: Network, need_probabilities: bool = True, rounding: Rounding = Rounding.NONE) -> Problem:
     require_links(network)
-    sources, sinks = _ends(network)
+    sources, sinks = ends_of(network)
     components = list(network.components())
     distributions = [distribution_of(component, need_probabilities) for component in components]
     builder = SystemBuilder(
@@ -111,7 +111,7 @@ def structure_of(network: Network) -> Problem:
     return replace(problem, system=system)
 
 
-def _ends(network: Network) -> tuple[list[str], list[str]]:
+def ends_of(network: Network) -> tuple[list[str], list[str]]:
     """Where flow starts, and where it ends."""
     question = network.question
     if not has_question(network):
@@ -133,8 +133,14 @@ class SystemBuilder:
     """Numbers a network's nodes, and collects its modes and edges."""
 
     def __init__(
-        self, network: Network, components: list[Component], distributions: list[Distribution], rounding: Rounding
+        self,
+        network: Network,
+        components: list[Component],
+        distributions: list[Distribution],
+        rounding: Rounding,
+        more_amounts: Sequence[Capacity] = (),
     ) -> None:
+        """The unit is chosen so that it divides any `more_amounts` too, and their sum fits."""
         self._network, self._components = network, components
         self._names = sorted(network.nodes)  # so that the file's order changes nothing
         self.number = {name: index for index, name in enumerate(self._names)}
@@ -148,7 +154,7 @@ class SystemBuilder:
             each.id: _steady_capacity(each.settings.capacity) for each in network.supplies if not each.settings.can_fail
         }
         demands = [amount for _, amount in network.question.sink_demands]
-        fixed = [*limits.values(), *steady.values(), *demands]
+        fixed = [*limits.values(), *steady.values(), *demands, *more_amounts]
         self._scale = Scale(distributions, fixed, rounding, _largest_demand(network))
         self._modes = [self._scale.modes(distribution) for distribution in distributions]
         self._edges: list[Edge] = []

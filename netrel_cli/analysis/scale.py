@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from enum import Enum
 from fractions import Fraction
 
@@ -70,8 +70,7 @@ class Scale:
             self.unit = Fraction(10) ** math.ceil(math.log10(_total(finite, tops) * 2 / _LARGEST_SUM))
 
     def _fits(self, finite: list[Fraction], tops: list[State]) -> bool:
-        denominator = math.lcm(*(value.denominator for value in finite))
-        self.unit = Fraction(math.gcd(*(value.numerator for value in finite)), denominator)
+        self.unit = common_divisor(finite)
         return _total(finite, tops) / self.unit < _LARGEST_SUM
 
     def value(self, capacity: Capacity) -> int:
@@ -88,6 +87,13 @@ class Scale:
         if self.is_rounded or self._cap < math.inf:  # some may have become equal
             return Modes.of(zip(capacities, distribution.probabilities, strict=True))
         return Modes(capacities, distribution.probabilities)
+
+
+def common_divisor(values: Collection[Fraction]) -> Fraction:
+    """The greatest; 0 if all the values are."""
+    return Fraction(
+        math.gcd(*(value.numerator for value in values)), math.lcm(*(value.denominator for value in values))
+    )
 
 
 def _largest_finite(distribution: Distribution) -> State:

@@ -17,7 +17,7 @@ from netrel_cli.api.options import (
 from netrel_cli.formats.text.source import Source, read_source
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import RESULT_FORMAT_VERSION, Result
-from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair
+from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair, Profile
 from netrel_cli.version import __version__
 
 
@@ -46,6 +46,11 @@ class Call:
 
         known = {component.id for component in self.network.components()} if path else set()
         return None if path is None else read_vectors(self.side_file(name, path), self._reading, known)
+
+    def profile(self, path: FilePath | None) -> Profile | None:
+        from netrel_cli.formats.plans.profile import read_profile
+
+        return None if path is None else read_profile(self.side_file("profile", path), self.network, self._reading)
 
     def pairs(self, path: FilePath) -> list[Pair] | None:
         from netrel_cli.formats.results.reader import read_pairs

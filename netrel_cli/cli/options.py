@@ -125,6 +125,10 @@ time_limit_option = click.option(
 service_option = click.option(
     "--service", is_flag=True, help="For every node at once, by their weights, as `service` asks."
 )
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run any sampling on this Dask cluster.")
+profile_option = click.option(
+    "--profile", type=FILE, metavar="FILE", help="A row for each period: a column `factor`, or one for each node."
+)
 count_option = click.option("--count", is_flag=True, help="Give only their number.")
 limit_option = click.option("--limit", metavar="N", help="Stop after N.")
 signature_method_option = click.option(

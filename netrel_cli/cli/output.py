@@ -16,6 +16,8 @@ from netrel_cli.errors import InputError
 from netrel_cli.formats.text.atomic import atomic_file
 from netrel_cli.model.result import Result
 
+_INPUTS = ("network", "nodes", "supplies", "distributions", "profile", "candidates", "a", "b")
+
 
 @contextmanager
 def _destination(path: str | None) -> Iterator[BinaryIO]:
@@ -39,9 +41,7 @@ def _session(arguments: dict[str, Any]) -> Iterator[tuple[str | None, Terminal]]
     terminal = Terminal(arguments.pop("quiet"), arguments.pop("verbose"))
     path = arguments.pop("output")
     path = None if path == "-" else path
-    inputs = [
-        arguments[name] for name in ("network", "nodes", "supplies", "distributions", "a", "b") if arguments.get(name)
-    ]
+    inputs = [arguments[name] for name in _INPUTS if arguments.get(name)]
     if path and os.path.isfile(path) and any(os.path.exists(each) and os.path.samefile(each, path) for each in inputs):
         raise InputError(f"{path} is an input; give the output another name")
     if "network" in arguments:

@@ -1,7 +1,8 @@
-"""Lists that a user supplies beside a network: paths, vectors, pairs and earlier results."""
+"""Lists that a user supplies beside a network: paths, vectors, pairs, profiles and earlier results."""
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from netrel_cli.errors import Place
@@ -34,3 +35,13 @@ class StoredResult(NamedTuple):
 
     columns: tuple[str, ...]
     rows: list[list[str]]
+
+
+class Profile(NamedTuple):
+    """Loads over many periods. Cells are indices into `values`, since a large profile repeats them."""
+
+    periods: list[int] | list[str]  # their names
+    nodes: tuple[str, ...]  # of each column; or none, for one column of factors
+    values: list[Fraction]
+    rows: list[list[int]]
+    place: Place

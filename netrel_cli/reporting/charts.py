@@ -19,6 +19,7 @@ class Panel(NamedTuple):
     ys: Sequence[float]
     log_y: bool = False  # where small risks show
     steps: bool = False  # each value holds from the x before it up to its own
+    scattered: bool = False  # one x may have several values, so no line joins them
 
 
 def chart(*panels: Panel) -> str:
@@ -37,13 +38,15 @@ def chart(*panels: Panel) -> str:
         layout[f"xaxis{x[1:]}"] = {"title": {"text": panel.x_title}, "domain": domain, "anchor": y}
         y_axis = {"type": "log", "tickformat": "~g"} if panel.log_y and any(panel.ys) else {"rangemode": "tozero"}
         layout[f"yaxis{y[1:]}"] = {"title": {"text": panel.y_title}, "anchor": x, **y_axis}
+        is_sparse = len(panel.xs) <= _MOST_MARKERS
         traces.append(
             {
                 "x": list(panel.xs),
                 "y": [float(f"{value:.6g}") for value in panel.ys],
                 "xaxis": x,
                 "yaxis": y,
-                "mode": "lines+markers" if len(panel.xs) <= _MOST_MARKERS else "lines",
+                "mode": "markers" if panel.scattered else "lines+markers" if is_sparse else "lines",
+                "marker": {"color": ACCENT, "size": 6 if is_sparse else 3},
                 "line": {"color": ACCENT, "width": 1.5, "shape": "vh" if panel.steps else "linear"},
                 "hoverinfo": "x+y",
             }

@@ -55,12 +55,16 @@ def ends_of(link: Link) -> str:
     return f"{link.tail} {'→' if link.directed else '—'} {link.head}"
 
 
-def map_section(network: Network, importance: RowsByName, service: RowsByName) -> str:
-    """From rows of `importance` by component, and of `service` by node. Either may be empty."""
+def map_section(network: Network, importance: RowsByName | None, service: RowsByName) -> str:
+    """From rows of `importance` by component, and of `service` by node. Importance is None if it was not sought."""
+    if not network.links:
+        return ""
+    about_links = "Darker and thicker links matter more." if importance else "Importance does not fit the limits."
+    about_links, importance = ("", {}) if importance is None else (about_links, importance)
     drawing = drawing_of(network)
     notes = [
         "" if drawing.is_to_scale else "The file has too few coordinates, so the layout is computed.",
-        "Darker and thicker links matter more." if importance else "Importance does not fit the limits.",
+        about_links,
         "Redder and larger nodes are without service for longer. Squares are sources." if service else "",
         "Drag to move, scroll to zoom, and double-click to see it all.",
     ]

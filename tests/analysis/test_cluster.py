@@ -34,6 +34,7 @@ def cluster():
         f"{SAMPLING} 1e5 --format json",
         "reliability @bai-bridge.yaml --pairs all",
         "service wide.txt --source 0 --link-p 0.05 --rel-error 0.02",
+        "adequacy @rts79.yaml --profile @winter-day.csv --method mc",
     ],
 )
 def test_a_cluster_gives_the_bytes_of_a_local_run(netrel, folder, cluster, line):

@@ -2,6 +2,8 @@ import json
 
 from pytest import approx
 
+from tests.terminal import on_a_terminal
+
 SPUR = "from,to,mttf,mttr\nwell,a,990,10\na,b,490,10\n"
 MILLBROOK = "@millbrook.inp --link-rate-per-km 0.2 --link-mttr 10"
 
@@ -35,12 +37,11 @@ def test_a_node_that_nothing_reaches_is_named(netrel):
     assert "nothing reaches 'well', 'a'" in run.err
 
 
-def test_a_terminal_gets_the_worst_nodes_and_a_file_gets_all(netrel, monkeypatch):
+def test_a_terminal_gets_the_worst_nodes_and_a_file_gets_all(netrel):
     links = "".join(f"n{number} n{number + 1}\n" for number in range(200))
     text = netrel("service n.txt --source n0 --link-p 0.999 --format table", n_txt=links).out
     assert text.index("n200") < text.index("n199") < text.index("n100")
-    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
-    text = netrel("service n.txt --source n0 --link-p 0.999").out
+    text = on_a_terminal("service n.txt --source n0 --link-p 0.999")
     assert "The 15 worst served of 201 nodes" in text
     assert "n200" in text
     assert "n100" not in text

@@ -1,30 +1,24 @@
-"""Sample in rounds until a target is met, and turn the sums into estimates with 95% intervals."""
+"""Estimates of unreliability from importance sampling, with 95% intervals."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.sampling.proposal import Proposal, proposal_for
-from netrel_cli.algorithms.sampling.sampler import SQUARE_SCALE, Batch, sample_batch
+from netrel_cli.algorithms.sampling.rounds import Runner, Sampling, Target, in_rounds
+from netrel_cli.algorithms.sampling.sampler import SQUARE_SCALE, sample_batch
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
 _Z = 1.959963984540054
-_FIRST_ROUND = 16_384  # fewer samples judge their own error badly
-
-#: Calls a function with the proposal and each batch, somewhere, and gives the results in order.
-Runner = Callable[[Callable[[Proposal, Batch], Array], Proposal, Sequence[Batch]], Iterable[Array]]
-
-
-class Target(NamedTuple):
-    samples: int  # the most to draw
-    rel_error: float | None
-    seed: int
+FIRST_ROUND = 16_384  # fewer samples judge their own error badly
+_BATCH_WORK = 1 << 21  # samples times components
+_LEAST_BATCH, _LARGEST_BATCH = 128, 8192
 
 
 class Estimate(NamedTuple):
@@ -35,38 +29,31 @@ class Estimate(NamedTuple):
 
 
 def estimates(system: System, levels: Sequence[int], target: Target, control: Control, run: Runner) -> list[Estimate]:
-    """The levels ascend; the best possible state meets them all, and the worst none.
-
-    Each batch has its own seed and rounds depend on results alone, so the answer is the same wherever
-    the batches run.
-    """
+    """The levels ascend; the best possible state meets them all, and the worst none."""
     scaled, _, unit = coarsened(system.possible(), Band(levels[0], levels[-1]))
     wanted = [-(-level // unit) for level in levels]
     distinct = sorted(set(wanted))
     with control.stage("finding likely cuts"):
         proposal = proposal_for(scaled, distinct, control)
-    size = min(max((1 << 21) // len(scaled.modes), 128), 8192)
-    sums = np.zeros((len(distinct) + 1, 2))
-    drawn, goal = 0, min(_FIRST_ROUND, target.samples)
-    while True:
-        batches = [Batch(target.seed, start, min(size, goal - start)) for start in range(drawn, goal, size)]
-        for batch, more in zip(batches, run(sample_batch, proposal, batches), strict=False):
-            sums += more
-            drawn += batch.samples
-            control.observer.progress("sampling", drawn, goal if target.rel_error else target.samples)
-            if control.expired:
-                break
+
+    def at_each_level(sums: Array, samples: int) -> list[Estimate]:
         failing = np.cumsum(sums, axis=0)[:-1].tolist()
-        found = [_estimate(total, squares, drawn, proposal) for total, squares in failing]
-        excess = max(estimate.rel_error for estimate in found) / target.rel_error if target.rel_error else math.inf
-        if excess <= 1 or drawn >= target.samples or control.expired:
-            control.observer.note(f"{drawn:,} samples")
-            by_level = dict(zip(distinct, found, strict=True))
-            return [by_level[level] for level in wanted]
-        goal = min(int(drawn * min(1.1 * excess**2, 8.0)) + size, drawn + 2048 * size, target.samples)
+        return [weighted_estimate(total, squares, samples, proposal) for total, squares in failing]
+
+    def worst_error(sums: Array, samples: int) -> float:
+        return max(estimate.rel_error for estimate in at_each_level(sums, samples))
+
+    sampling = Sampling(sample_batch, proposal, batch_size(scaled), FIRST_ROUND, worst_error)
+    by_level = dict(zip(distinct, at_each_level(*in_rounds(sampling, target, control, run)), strict=True))
+    return [by_level[level] for level in wanted]
 
 
-def _estimate(total: float, scaled_squares: float, samples: int, proposal: Proposal) -> Estimate:
+def batch_size(system: System) -> int:
+    return min(max(_BATCH_WORK // len(system.modes), _LEAST_BATCH), _LARGEST_BATCH)
+
+
+def weighted_estimate(total: float, scaled_squares: float, samples: int, proposal: Proposal) -> Estimate:
+    """Of a mean between 0 and 1, from the sum of the weighted samples and that of their scaled squares."""
     heaviest = 1.0 / float(proposal.choices[0])
     coin = max(scaled_squares / SQUARE_SCALE / (total * SQUARE_SCALE), total / samples) if total else heaviest
     return wilson_estimate(total, coin, samples)

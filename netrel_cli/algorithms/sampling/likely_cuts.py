@@ -28,6 +28,7 @@ _SCALE = 1 << 16
 _NEVER = 1 << 40  # the weight of a component that cannot be part of a shortfall
 _RELEVANT = math.log(1e4)  # cuts this much less likely than the best are left to plain sampling
 _SEARCHED_LEVELS = 5
+_PATHS_A_FLOW = 50  # a flow with more, as to hundreds of sinks, counts as several
 
 
 class Cut(NamedTuple):
@@ -111,15 +112,19 @@ class _Finder:
         waiting: list[tuple[int, int, _Branch, Cut]] = []
         serial = count()
         branches = list(islice(self._roots(weights), len(self._graph.terminals) + 4 * flows))
-        least, chances = _NEVER, {}
+        least, chances, allowed = _NEVER, {}, flows
         while True:
             for branch in branches:
+                searches = self._flow.searches
                 weight, cut = self._solve(weights, branch)
+                flows -= (self._flow.searches - searches) // _PATHS_A_FLOW
                 self._control.observer.progress("finding likely cuts", 0, None)
                 if weight < _NEVER:
                     least, chances[cut] = min(least, weight), math.exp(-weight / _SCALE)
                     heapq.heappush(waiting, (weight, next(serial), branch, cut))
                     yield cut
+                if flows < -allowed:
+                    return
             if not waiting or flows <= 0:
                 return
             # Only these weights are true chances. Others are loose bounds, and a heavy cut may yet matter.

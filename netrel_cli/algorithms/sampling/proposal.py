@@ -22,6 +22,7 @@ from netrel_cli.jit import Array
 
 _CUT_SHARE, _DEGRADED_SHARE = 0.65, 0.1
 _MOST_CUTS = 4096
+_FEW_FAILURES = 2
 
 
 class CutEvents(NamedTuple):
@@ -50,7 +51,10 @@ class Proposal(NamedTuple):
 
 def proposal_for(system: System, levels: Sequence[int], control: Control) -> Proposal:
     """For a system whose modes are all possible, and levels that its best state meets and its worst does not."""
-    found = shortfalls(system, likely_cuts(system, levels, control), levels)
+    return proposal_around(shortfalls(system, likely_cuts(system, levels, control), levels), system, levels, control)
+
+
+def proposal_around(found: Sequence[Shortfall], system: System, levels: Sequence[int], control: Control) -> Proposal:
     chances = np.array([shortfall.chances for shortfall in found]).reshape(len(found), len(levels))
     totals = chances.sum(axis=0)
     rare = (totals > 1e-300) & (totals < RARE)
@@ -63,11 +67,17 @@ def proposal_for(system: System, levels: Sequence[int], control: Control) -> Pro
     cut_odds = (chances * boost).ravel()
     choices = np.cumsum([1.0 - degraded_share - cut_odds.sum(), degraded_share, *cut_odds])
     table = ModeTable.of(system)
-    cut_size = len(found[kept[0]].members) if kept else 2
-    control.observer.note(f"sampling with {len(kept):,} likely cuts")
+    cut_size = _failures_needed(found[kept[0]]) if kept else _FEW_FAILURES
+    if kept:
+        control.observer.note(f"sampling with {len(kept):,} likely cuts")
     events = _events([found[index] for index in kept], len(system.modes))
     steps = np.append(np.cumsum(boost[::-1])[::-1], 0.0)
     return Proposal(flow_graph(system), table, np.array(levels), events, choices, _degraded(table, cut_size), steps)
+
+
+def _failures_needed(cut: Shortfall) -> int:
+    """A cut with fixed members, as for the demands of many sinks, is long, yet a few failures make it fall short."""
+    return len(cut.members) if all(len(loads) > 1 for loads in cut.loads) else _FEW_FAILURES
 
 
 def _degraded(table: ModeTable, cut_size: int) -> Array:

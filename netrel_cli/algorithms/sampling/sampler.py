@@ -1,4 +1,4 @@
-"""Draw states from a proposal, and sum their weights by the number of levels that they meet."""
+"""Draw states from a proposal: to list them, or to sum their weights by the number of levels that they meet."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.max_flow import Flow, solve, value_near
 from netrel_cli.algorithms.sampling.proposal import CutEvents, Proposal
+from netrel_cli.algorithms.sampling.rounds import Batch
 from netrel_cli.jit import Array, inline_kernel, kernel
 
 SQUARE_SCALE = 1e140  # weights are multiplied by it before squaring, so that tiny ones do not underflow
@@ -17,39 +18,53 @@ SQUARE_SCALE = 1e140  # weights are multiplied by it before squaring, so that ti
 _TRUE, _DEGRADED, _FIRST_CUT = range(3)
 
 
-class Batch(NamedTuple):
-    seed: int
-    number: int
-    samples: int
+class States(NamedTuple):
+    """State i differs from a base state in components[starts[i]:starts[i + 1]], which have these capacities."""
+
+    starts: Array
+    components: Array
+    capacities: Array
+    weights: Array
 
 
 class _Scratch(NamedTuple):
-    base: Flow  # a maximum flow of the best state
-    flow: Flow
     modes: Array  # of each component, as indices into the mode table
     capacities: Array
     changed: Array  # the components that are not at their best
     deficits: Array  # of each cut, below its best total
     touched: Array  # the cuts that have one
     log_odds: Array  # of each mode: degraded against true, relative to the component's best mode
+    best_log_odds: float  # of the best state
+
+    @staticmethod
+    def of(proposal: Proposal) -> _Scratch:
+        table = proposal.table
+        best = table.starts[1:] - 1
+        log_odds = np.log(proposal.degraded) - np.log(table.probabilities)
+        best_log_odds = float(log_odds[best].sum())
+        log_odds -= np.repeat(log_odds[best], np.diff(table.starts))
+        deficits, touched = np.zeros((2, len(proposal.cuts.best_totals)), np.int64)
+        return _Scratch(best, table.best(), best.copy(), deficits, touched, log_odds, best_log_odds)
 
 
 def sample_batch(proposal: Proposal, batch: Batch) -> Array:
     """Row k: the sum of the weights, and of their squares, of the samples that meet exactly k levels."""
-    graph, table = proposal.graph, proposal.table
-    best = table.starts[1:] - 1
-    log_odds = np.log(proposal.degraded) - np.log(table.probabilities)
-    best_log_odds = float(log_odds[best].sum())
-    log_odds -= np.repeat(log_odds[best], np.diff(table.starts))
-    deficits, touched = np.zeros((2, len(proposal.cuts.best_totals)), np.int64)
-    scratch = _Scratch(Flow.on(graph), Flow.on(graph), best, table.best(), best.copy(), deficits, touched, log_odds)
     sums = np.zeros((len(proposal.levels) + 1, 2))
-    _sample(proposal, scratch, best_log_odds, np.random.default_rng(batch[:2]), batch.samples, sums)
+    base, flow = Flow.on(proposal.graph), Flow.on(proposal.graph)
+    _sample(proposal, _Scratch.of(proposal), base, flow, np.random.default_rng(batch[:2]), batch.samples, sums)
     return sums
 
 
+def drawn_states(proposal: Proposal, batch: Batch) -> States:
+    """As they differ from the best state. A weight is the state's true probability over that of drawing it."""
+    components, capacities = np.empty((2, batch.samples * (len(proposal.table.starts) - 1)), np.int64)
+    states = States(np.zeros(batch.samples + 1, np.int64), components, capacities, np.empty(batch.samples))
+    _list_states(proposal, _Scratch.of(proposal), np.random.default_rng(batch[:2]), states)
+    return states
+
+
 @inline_kernel
-def _count_at_most(values: Array, start: int, stop: int, bound: float) -> int:
+def count_at_most(values: Array, start: int, stop: int, bound: float) -> int:
     """The first position in the ascending values[start:stop] that is above the bound."""
     while start < stop:
         middle = (start + stop) >> 1
@@ -74,7 +89,7 @@ def _draw_all(starts: Array, probabilities: Array, modes: Array, random: np.rand
 def _rest_fits(cuts: CutEvents, entry: int, room: int) -> float:
     """The chance that the members after this entry have loads that sum to at most `room`."""
     start = cuts.rest_spans[entry, 0]
-    stop = _count_at_most(cuts.sums, start, cuts.rest_spans[entry, 1], room)
+    stop = count_at_most(cuts.sums, start, cuts.rest_spans[entry, 1], room)
     return float(cuts.cumulative[stop - 1]) if stop > start else 0.0
 
 
@@ -116,44 +131,67 @@ def _cut_density(proposal: Proposal, scratch: _Scratch, changed: Array) -> float
         cut = unsigned(scratch.touched[index])
         total = cuts.best_totals[cut] - scratch.deficits[cut]
         if total < proposal.levels[-1]:
-            density += proposal.density_steps[_count_at_most(proposal.levels, 0, len(proposal.levels), total)]
+            density += proposal.density_steps[count_at_most(proposal.levels, 0, len(proposal.levels), total)]
         scratch.deficits[cut] = 0
     return density
+
+
+@inline_kernel
+def _draw(proposal: Proposal, scratch: _Scratch, random: np.random.Generator) -> int:
+    """Put one state in the scratch, and give the number of components that are not at their best."""
+    table, levels, choices = proposal.table, proposal.levels, proposal.choices
+    choice = count_at_most(choices, 0, len(choices), random.random() * choices[-1])
+    _draw_all(table.starts, proposal.degraded if choice == _DEGRADED else table.probabilities, scratch.modes, random)
+    if choice >= _FIRST_CUT:
+        cut, level = divmod(choice - _FIRST_CUT, len(levels))
+        _draw_shortfall(proposal, cut, levels[level], scratch.modes, random)
+    count = 0
+    for component, mode in enumerate(scratch.modes):
+        scratch.capacities[component] = table.capacities[unsigned(mode)]
+        if mode != table.starts[component + 1] - 1:
+            scratch.changed[count] = component
+            count += 1
+    return count
+
+
+@inline_kernel
+def _weight(proposal: Proposal, scratch: _Scratch, changed: Array) -> float:
+    """Of the state in the scratch."""
+    log_odds, choices = scratch.best_log_odds, proposal.choices
+    for component in changed:
+        log_odds += scratch.log_odds[scratch.modes[component]]
+    density = choices[_TRUE] + (choices[_DEGRADED] - choices[_TRUE]) * math.exp(min(log_odds, 700.0))
+    return float(1.0 / (density + _cut_density(proposal, scratch, changed)))
 
 
 @kernel
 def _sample(
     proposal: Proposal,
     scratch: _Scratch,
-    best_log_odds: float,
+    base: Flow,
+    flow: Flow,
     random: np.random.Generator,
     samples: int,
     sums: Array,
 ) -> None:
-    graph, table, levels, choices = proposal.graph, proposal.table, proposal.levels, proposal.choices
-    best_value = solve(graph, scratch.base, scratch.capacities, levels[-1])
+    graph, levels = proposal.graph, proposal.levels
+    best_value = solve(graph, base, scratch.capacities, levels[-1])
     for _ in range(samples):
-        choice = _count_at_most(choices, 0, len(choices), random.random() * choices[-1])
-        _draw_all(
-            table.starts,
-            proposal.degraded if choice == _DEGRADED else table.probabilities,
-            scratch.modes,
-            random,
-        )
-        if choice >= _FIRST_CUT:
-            cut, level = divmod(choice - _FIRST_CUT, len(levels))
-            _draw_shortfall(proposal, cut, levels[level], scratch.modes, random)
-        count, log_odds = 0, best_log_odds
-        for component, mode in enumerate(scratch.modes):
-            scratch.capacities[component] = table.capacities[unsigned(mode)]
-            if mode != table.starts[component + 1] - 1:
-                scratch.changed[count] = component
-                count, log_odds = count + 1, log_odds + scratch.log_odds[mode]
-        changed = scratch.changed[:count]
-        value = value_near(graph, scratch.base, best_value, scratch.flow, scratch.capacities, changed, levels[-1])
+        changed = scratch.changed[: _draw(proposal, scratch, random)]
+        value = value_near(graph, base, best_value, flow, scratch.capacities, changed, levels[-1])
         if value < levels[-1]:
-            density = choices[_TRUE] + (choices[_DEGRADED] - choices[_TRUE]) * math.exp(min(log_odds, 700.0))
-            weight = 1.0 / (density + _cut_density(proposal, scratch, changed))
-            met = _count_at_most(levels, 0, len(levels), value)
+            weight = _weight(proposal, scratch, changed)
+            met = count_at_most(levels, 0, len(levels), value)
             sums[met, 0] += weight
             sums[met, 1] += (weight * SQUARE_SCALE) ** 2
+
+
+@kernel
+def _list_states(proposal: Proposal, scratch: _Scratch, random: np.random.Generator, states: States) -> None:
+    listed = 0
+    for state in range(len(states.weights)):
+        changed = scratch.changed[: _draw(proposal, scratch, random)]
+        for component in changed:
+            states.components[listed], states.capacities[listed] = component, scratch.capacities[component]
+            listed += 1
+        states.starts[state + 1], states.weights[state] = listed, _weight(proposal, scratch, changed)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.sampling.estimator import Estimate, Target, wilson_estimate
-from netrel_cli.algorithms.sampling.sampler import Batch
+from netrel_cli.algorithms.sampling.estimator import Estimate, wilson_estimate
+from netrel_cli.algorithms.sampling.rounds import Batch, Runner, Sampling, Target, in_rounds
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of
 from netrel_cli.algorithms.system import System
 from netrel_cli.control import Control
@@ -18,8 +18,6 @@ from netrel_cli.jit import Array, kernel
 
 _BATCH_WORK = 1 << 21  # samples times components
 _FIRST_ROUND = 4096
-_MOST_GROWTH = 8.0  # of the samples, from one round to the next
-_MOST_BATCHES = 2048  # in a round
 
 
 class Wiring(NamedTuple):
@@ -39,34 +37,22 @@ class Sampled(NamedTuple):
     samples: int
 
 
-#: Calls a function with the wiring and each batch, somewhere, and gives the results in order.
-Runner = Callable[[Callable[[Wiring, Batch], Array], Wiring, Sequence[Batch]], Iterable[Array]]
-
-
 def sample_service(
     system: System, weights: Mapping[int, float], target: Target, control: Control, run: Runner
 ) -> Sampled:
     """For the nodes that have weights. Sampling stops when the median node has the target's relative error."""
-    wiring = _wiring(system, weights)
+
+    def by_node(sums: Array, samples: int) -> dict[int, Estimate]:
+        return {node: wilson_estimate(float(sums[node]), 1.0, samples) for node in weights}
+
+    def median_error(sums: Array, samples: int) -> float:
+        return float(np.median([estimate.rel_error for estimate in by_node(sums, samples).values()]))
+
     size = max(_BATCH_WORK // len(system.modes), 1)
-    sums = np.zeros(system.node_count + 2)
-    drawn, goal = 0, min(_FIRST_ROUND, target.samples)
-    while True:
-        batches = [Batch(target.seed, start, min(size, goal - start)) for start in range(drawn, goal, size)]
-        for batch, more in zip(batches, run(sample_batch, wiring, batches), strict=False):
-            sums += more
-            drawn += batch.samples
-            control.observer.progress("sampling", drawn, goal)
-            if control.expired:
-                break
-        by_node = {node: wilson_estimate(float(sums[node]), 1.0, drawn) for node in weights}
-        excess = float(np.median([estimate.rel_error for estimate in by_node.values()])) / (target.rel_error or 1e-300)
-        if excess <= 1 or drawn >= target.samples or control.expired:
-            total, squares = sums[-2:].tolist()
-            control.observer.note(f"{drawn:,} samples")
-            return Sampled(by_node, wilson_estimate(total, squares / total if total else 1.0, drawn), drawn)
-        growth = min(1.1 * min(excess, _MOST_GROWTH) ** 2, _MOST_GROWTH)
-        goal = min(int(drawn * growth) + size, drawn + _MOST_BATCHES * size, target.samples)
+    sampling = Sampling(sample_batch, _wiring(system, weights), size, _FIRST_ROUND, median_error)
+    sums, drawn = in_rounds(sampling, target, control, run)
+    total, squares = sums[-2:].tolist()
+    return Sampled(by_node(sums, drawn), wilson_estimate(total, squares / total if total else 1.0, drawn), drawn)
 
 
 def _wiring(system: System, weights: Mapping[int, float]) -> Wiring:

@@ -52,6 +52,15 @@ def shortfalls(system: System, cuts: Sequence[Cut], levels: Sequence[int]) -> li
     return found
 
 
+def failure_alone(system: System, component: int, failed_modes: int, levels: Sequence[int]) -> Shortfall:
+    """The event that the component is in one of its lowest modes, as a cut that then falls short of every level."""
+    modes = system.modes[component]
+    loads = tuple(0 if mode < failed_modes else levels[-1] for mode in range(len(modes.capacities)))
+    tables = _tables([modes], [loads], levels[-1])
+    assert tables
+    return Shortfall((component,), [loads], tables, np.full(len(levels), tables[0].cumulative[0]))
+
+
 def _loads(modes: Modes, unit: int, top: int) -> tuple[int, ...]:
     return tuple(min(-(-capacity // unit) * unit, top) for capacity in modes.capacities)
 

@@ -22,6 +22,7 @@ from netrel_cli.jit import Array, inline_kernel, kernel
 _CHUNK = 1 << 16
 _MOST_CHANGES = 66  # a state with more comes after all 2^66 subsets of its changes
 _ROUNDING = 4e-16
+_COVERAGE_ERROR = 1e-14
 
 
 class Changes(NamedTuple):
@@ -60,6 +61,7 @@ class Ranking:
         arrange = _for_gomes if gomes else _for_rauzy
         self.changes = arrange(cost, owner[others], others - starts[owner[others]])
         self._states = np.full((1, 2), -1, np.int32)  # each one's earlier state and change
+        self._state_count = math.prod(float(np.count_nonzero(modes)) for modes in probabilities)
         self.count = 0
         self.exhausted = False
 
@@ -99,6 +101,13 @@ class Ranking:
             queue = Queue(heap, with_room(queue.rest, queue.sizes[REST_SIZE], 3 * wanted), queue.sizes)
             found += _take_states(queue, self.changes, self._gomes, self._states, self.count + found, costs[found:])
         return costs[:found], queue
+
+    def unseen_after(self, chunk: Chunk) -> float:
+        """At least the probability of the states after the latest chunk. 1 - coverage is good to a few roundings."""
+        if self.exhausted:
+            return 0.0
+        last = float(chunk.probability[-1])
+        return min(1.0 - float(chunk.coverage[-1]) + _COVERAGE_ERROR, self._state_count * last if last else 1.0)
 
     def changes_of(self, chunk: Chunk) -> Ragged:
         """Each state's changes, by component."""

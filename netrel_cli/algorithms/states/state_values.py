@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -83,25 +82,17 @@ class Tally:
         self._levels = np.array(levels)
         self._values = StateValues(system, self.ranking, levels[-1], control)
         self._by_levels_met = np.zeros(len(levels) + 1)
-        self._last_probability = 1.0
-        self._state_count = math.prod(float(np.count_nonzero(modes.probabilities)) for modes in system.modes)
+        self.unseen = 1.0  # at least the probability of the states not seen
         self.coverage = 0.0
 
     def run(self, top: int | None, coverage: float | None) -> None:
         for chunk in self.ranking.chunks(top, coverage):
             met = np.searchsorted(self._levels, self._values.of(self.ranking.changes_of(chunk)), side="right")
             self._by_levels_met += np.bincount(met, chunk.probability, len(self._by_levels_met))
-            self.coverage, self._last_probability = float(chunk.coverage[-1]), float(chunk.probability[-1])
+            self.coverage, self.unseen = float(chunk.coverage[-1]), self.ranking.unseen_after(chunk)
 
     def failing(self) -> list[float]:
         return list(np.cumsum(self._by_levels_met)[:-1].tolist())
 
     def working(self) -> list[float]:
         return list(np.cumsum(self._by_levels_met[::-1])[-2::-1].tolist())
-
-    def unseen(self) -> float:
-        """At least the probability of the states not seen. 1 - coverage is good to a few roundings only."""
-        if self.ranking.exhausted:
-            return 0.0
-        by_count = self._state_count * self._last_probability if self._last_probability else 1.0
-        return min(1.0 - self.coverage + 1e-14, by_count)

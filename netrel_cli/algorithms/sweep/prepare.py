@@ -93,6 +93,11 @@ class TreeLayout:
         self.overhead = MERGE_EFFORT * len(tree.children)
         self.predicted_effort = tree.effort + self.overhead
 
+    def with_modes(self, system: System, band: Band) -> TreeLayout:
+        """The same tree, for a system that differs only in its capacities and has no higher band."""
+        tree = self._tree._replace(pieces=self._tree.pieces._replace(modes=system.modes))
+        return TreeLayout(system, band, tree, self._control)
+
     @property
     def width(self) -> int:
         return self.plan.width

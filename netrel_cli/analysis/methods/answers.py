@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-_ROUNDING = 1e-12  # bounds are widened by this share, to hold despite floating-point sums
+SUM_ERROR = 1e-12  # bounds are widened by this share, to hold despite floating-point sums
 _SAME = 1e-14  # two sums of the same terms, taken in other orders, agree to this
 
 
@@ -40,8 +40,8 @@ def exact(failing: float, working: float, method: str) -> Answer:
 
 def bounds(least_failing: float, most_failing: float, least_working: float, method: str) -> Answer:
     """The value reported is the pessimistic end: the reliability is at least that."""
-    reliability, high = _complementary(most_failing * (1 + _ROUNDING), least_working * (1 - _ROUNDING))
-    return Answer(reliability, high, min(least_failing * (1 - _ROUNDING), high), high, "bounds", method)
+    reliability, high = _complementary(most_failing * (1 + SUM_ERROR), least_working * (1 - SUM_ERROR))
+    return Answer(reliability, high, min(least_failing * (1 - SUM_ERROR), high), high, "bounds", method)
 
 
 def tighter(a: Answer, b: Answer) -> Answer:

@@ -8,6 +8,7 @@ from netrel_cli.errors import InputError
 from netrel_cli.model.supplied import GivenPath, GivenVectors
 
 METHODS = ("auto", "sweep", "rsdp", "ssd", "states", "bounds", "mc")
+ADEQUACY_METHODS = ("auto", "sweep", "mc")
 ORDERINGS = ("none", "o1", "o2", "o3", "o4", "o5")
 VECTOR_KINDS = ("paths", "cuts")
 DEFAULT_REL_ERROR = 0.01
@@ -54,6 +55,10 @@ class Request:
         method = self._implied_method(given)
         use = self._implied_vectors(given)
         return replace(self, method="sweep" if method == "auto" and self.exact else method, use=use)
+
+    def settled_for_adequacy(self) -> Request:
+        """There the sweep may give bounds, so it takes `rel_error` too."""
+        return replace(replace(self, rel_error=None).settled(), rel_error=self.rel_error)
 
     def _implied_method(self, given: list[str]) -> str:
         """An option that `auto` does not take selects a method that does: --coverage means `states`."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from netrel_cli.algorithms.levels import value_range
-from netrel_cli.algorithms.sampling.estimator import Target, estimates
+from netrel_cli.algorithms.sampling.estimator import estimates
+from netrel_cli.algorithms.sampling.rounds import Target
 from netrel_cli.algorithms.system import System
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer

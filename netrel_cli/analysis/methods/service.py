@@ -168,7 +168,7 @@ def _with_samples(
     control: Control,
     cluster: Workers | None,
 ) -> Served:
-    from netrel_cli.algorithms.sampling.estimator import Target
+    from netrel_cli.algorithms.sampling.rounds import Target
     from netrel_cli.algorithms.sampling.service_sampler import sample_service
     from netrel_cli.analysis.workers.local import Threads
 

@@ -21,10 +21,9 @@ def by_states(
         if coverage is not None:
             control.observer.warn(f"the states cover only {tally.coverage:.12g}: {error}")
     control.observer.note(f"{tally.ranking.count:,} states cover {tally.coverage:.15g}")
-    unseen = tally.unseen()
     return {
         level: answers.exact(failing, working, method)
         if tally.ranking.exhausted
-        else answers.bounds(failing, failing + unseen, working, method)
+        else answers.bounds(failing, failing + tally.unseen, working, method)
         for level, failing, working in zip(levels, tally.failing(), tally.working(), strict=True)
     }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Unpack
 
+from netrel_cli.analysis.methods.request import Request
 from netrel_cli.api.call import Call
 from netrel_cli.api.docstrings import takes_shared_options
 from netrel_cli.api.options import (
@@ -12,11 +13,17 @@ from netrel_cli.api.options import (
     Options,
 )
 from netrel_cli.api.saving import saved
+from netrel_cli.errors import InputError
 
 
 @takes_shared_options
 def report(
-    network: NetworkLike, output: FilePath | None = None, *, service: bool = False, **options: Unpack[Options]
+    network: NetworkLike,
+    output: FilePath | None = None,
+    *,
+    service: bool = False,
+    profile: FilePath | None = None,
+    **options: Unpack[Options],
 ) -> str:
     """One self-contained HTML page about the network.
 
@@ -24,6 +31,7 @@ def report(
         network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
         output: A file to save the page to. It appears whole or not at all.
         service: Report on every customer. That is the default for a network with sources and no sinks or demands.
+        profile: Report on `adequacy` over the periods of this profile of loads.
         **options: The shared options, listed below.
 
     Returns:
@@ -34,12 +42,19 @@ def report(
         >>> "Weakest components" in netrel.report("sample_networks/bai-bridge.yaml", demand=3)
         True
     """
+    from netrel_cli.analysis.commands.adequacy import adequacy
     from netrel_cli.analysis.commands.report import findings
     from netrel_cli.analysis.commands.service_report import is_about_service, service_findings
+    from netrel_cli.reporting.adequacy_page import adequacy_page
     from netrel_cli.reporting.page import report_page
     from netrel_cli.reporting.service_page import service_page
 
     call = Call("report", network, options, service=service)
+    if service and profile:
+        raise InputError("--service and --profile ask for different reports; give one of them")
+    if profile:
+        by_period = adequacy(call.network, call.profile(profile), True, Request(seed=call.seed), call.control)
+        return saved(adequacy_page(call.network, by_period, call.meta), output)
     if service or is_about_service(call.network):
         return saved(service_page(service_findings(call.network, call.seed, call.control), call.meta), output)
     return saved(report_page(findings(call.network, call.seed, call.control), call.meta), output)

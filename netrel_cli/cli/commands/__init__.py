@@ -9,6 +9,7 @@ import click
 NAMES = (
     "reliability",
     "service",
+    "adequacy",
     "importance",
     "report",
     "info",

@@ -105,9 +105,13 @@ def unit_of(heading: str) -> str:
     return (match[1] or match[2] or "").strip().lower() if match else ""
 
 
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading[:_LONGEST_HEADING])
+
+
 def folded(heading: str) -> str:
     """A heading without its case, spacing and unit."""
-    return re.sub(r"[\W_]+", "", _UNIT.sub("", heading[:_LONGEST_HEADING]).casefold())
+    return re.sub(r"[\W_]+", "", without_unit(heading).casefold())
 
 
 def field_named(heading: str, vocabulary: Vocabulary = LINK_TABLE) -> str | None:

@@ -84,10 +84,10 @@ def _is_row_of_units(lines: list[Line], fields: list[str | None]) -> bool:
     over_numbers = [index for index, cell in enumerate(first) if cell and holds_numbers(index)]
     if all(_NO_UNIT.fullmatch(name) for name in names):
         return bool(over_numbers) or len(names) <= 1
-    return any(index not in at_names and _is_unit(first[index]) for index in over_numbers)
+    return any(index not in at_names and is_unit(first[index]) for index in over_numbers)
 
 
-def _is_unit(cell: str) -> bool:
+def is_unit(cell: str) -> bool:
     unit = cell.strip("()[] ").lower()
     return (
         units.is_unit(unit) or unit in PERCENT_UNITS or bool(re.fullmatch(r"[kmg](w|va|v|bps|bit/s)|pu|p\.u\.", unit))

@@ -6,13 +6,12 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.errors import InputError, Place, located, shown
+from netrel_cli.formats.networks.fields import field_named, folded
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.delimited import read_sheet
 from netrel_cli.formats.text.escaping import escape_formula, escape_item, split_items, unescape_formula
-from netrel_cli.formats.networks.fields import field_named, folded
 from netrel_cli.formats.text.notation import Notation, looks_numeric
-from netrel_cli.errors import located
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.formats.text.tree import Items, Text, Tree, as_items, as_table, flattened, parse_json
@@ -20,7 +19,25 @@ from netrel_cli.model.quantities import Capacity
 from netrel_cli.model.result import RESULT_FORMAT_VERSION
 from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair, StoredResult
 
-_FIRST_COLUMNS = {"demand", "source", "path", "cut", "count", "rank", "states", "i", "time", "name", "row", "node", "weight"}
+_FIRST_COLUMNS = {
+    "demand",
+    "source",
+    "path",
+    "cut",
+    "count",
+    "rank",
+    "states",
+    "i",
+    "time",
+    "name",
+    "row",
+    "node",
+    "weight",
+    "periods",
+    "period",
+    "budget",
+    "working",
+}
 
 
 class _Stored(NamedTuple):

@@ -9,10 +9,12 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place
+from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.tuples import rows_as
@@ -43,11 +45,20 @@ class Sheet(NamedTuple):
     comments: Sequence[Line] = ()  # of a table with no header: the lines that start with #, split like the others
 
 
-def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[str]], bool]) -> Sheet:
-    """Split a table. What stands above a recognised header is its title, and is passed over."""
+_Finder = Callable[[list[Line]], Line | None]
+
+
+def read_sheet(
+    source: Source, options: ReadOptions, is_header: Callable[[list[str]], bool], of_links: bool = True
+) -> Sheet:
+    """Split a table. What stands above a recognised header is its title, and is passed over.
+
+    In a table `of_links`, a row whose first cells recur in other rows is a link, whatever it looks like.
+    """
+    find = partial(_header_among, is_header=is_header, of_links=of_links)
     if source.workbook:
         return _of_workbook(
-            source.workbook.rows(source.sheet or source.workbook.chosen_sheet(None, "Sheet1")), options, is_header
+            source.workbook.rows(source.sheet or source.workbook.chosen_sheet(None, "Sheet1")), options, find
         )
     lines = source.text.split("\n")
     candidates = ["\t", ";", ",", "|", SPACES]
@@ -58,7 +69,7 @@ def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[s
     first = next((number for number, line in enumerate(lines) if line.strip() and not _COMMENT.match(line)), 0)
     top = lines[: first + _SAMPLE_LINES]
     for delimiter in candidates if options.header is not False else ():
-        header = _find_header(top, first, delimiter, is_header, source.place)
+        header = _find_header(top, first, delimiter, find, source.place)
         if header:
             if _has_comments(source.text):
                 _warn_of_rows_in_comments(lines, header, delimiter, source.place, options)
@@ -68,17 +79,16 @@ def read_sheet(source: Source, options: ReadOptions, is_header: Callable[[list[s
     return _without_margin(Sheet(None, _rows(source, lines, delimiter), delimiter, comments))
 
 
-def _of_workbook(
-    cells: list[tuple[int, list[str]]], options: ReadOptions, is_header: Callable[[list[str]], bool]
-) -> Sheet:
+def _of_workbook(cells: list[tuple[int, list[str]]], options: ReadOptions, find: _Finder) -> Sheet:
     rows = rows_as(Line, cells)
-    header = _header_among(rows[:_SAMPLE_LINES], is_header) if options.header is not False else None
+    header = find(rows[:_SAMPLE_LINES]) if options.header is not False else None
     return _below(header, rows, CELLS) if header else _without_margin(Sheet(None, rows, CELLS))
 
 
 def _below(header: Line, rows: list[Line], delimiter: str) -> Sheet:
     """Without the title above the header, and any repeats of the header."""
-    kept = [row for row in rows if row.number > header.number and row.cells != header.cells]
+    repeat = None if all(map(looks_numeric, header.cells)) else header.cells
+    kept = [row for row in rows if row.number > header.number and row.cells != repeat]
     return _without_margin(Sheet(header, kept, delimiter))
 
 
@@ -115,25 +125,23 @@ def _warn_of_rows_in_comments(
         options.observer.warn(f"{place.at(rows[0])}: {which} skipped as a comment; to keep a row, quote its first cell")
 
 
-def _find_header(
-    lines: list[str], first: int, delimiter: str, is_header: Callable[[list[str]], bool], place: Place
-) -> Line | None:
+def _find_header(lines: list[str], first: int, delimiter: str, find: _Finder, place: Place) -> Line | None:
     rows = [row for number, text in enumerate(lines) for row in _split([text], delimiter, place, number, False)]
-    if header := _header_among(rows, is_header):
+    if header := find(rows):
         return header
     if first and rows and _COMMENT.match(lines[first - 1]):
         for row in _split([lines[first - 1].lstrip("#%/ ")], delimiter, place, first - 1, False):
-            if len(row.cells) == len(rows[0].cells) and is_header(row.cells) and "[" not in lines[first - 1]:
+            if len(row.cells) == len(rows[0].cells) and find([row]) and "[" not in lines[first - 1]:
                 return row
     return None
 
 
-def _header_among(rows: list[Line], is_header: Callable[[list[str]], bool]) -> Line | None:
+def _header_among(rows: list[Line], is_header: Callable[[list[str]], bool], of_links: bool) -> Line | None:
     for index, row in enumerate(rows):
         if is_header(row.cells):
             # `source sink` is a link, not a header, if other links use those nodes.
             others = (other for other in (*rows[:index], *rows[index + 1 :]) if other.cells != row.cells)
-            if not any(cell and cell in row.cells[:2] for other in others for cell in other.cells[:2]):
+            if not of_links or not any(cell and cell in row.cells[:2] for other in others for cell in other.cells[:2]):
                 return row
     return None
 

@@ -8,6 +8,7 @@ parallel links as one with the sum. A factor that shrinks to one link is solved;
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from netrel_cli.algorithms.structure import Block, oriented, pruned, relevant_blocks, with_fixed_root
@@ -40,6 +41,15 @@ def factors(system: System, top: int) -> list[Modes | System]:
         rest = System(system.node_count, modes, tuple(edges), terminals, reducer.node_components)
         found.append((pruned(rest) if one_way else rest) or Modes.fixed(0))
     return found
+
+
+def with_parallels_merged(system: System, top: int) -> System:
+    """The components that merged keep their numbers, and are left with one mode."""
+    reducer = _Reducer(system, set(), top)
+    edges = reducer.side_by_side(system.edges)
+    used = {*system.node_components.values(), *(part for edge in edges for part in (edge.component, *edge.gates))}
+    modes = (own if component in used else Modes.fixed(0) for component, own in enumerate(reducer.modes))
+    return replace(system, modes=tuple(modes), edges=tuple(edges))
 
 
 def _contracted(system: System, top: int) -> System:
@@ -76,13 +86,18 @@ class _Reducer:
         self._top = top
         self._between: defaultdict[int, dict[int, list[Edge]]] = defaultdict(dict)
 
+    def side_by_side(self, edges: Iterable[Edge]) -> list[Edge]:
+        """Start afresh with these edges, and give them with the parallel ones merged."""
+        self._between.clear()
+        for edge in sorted(edges, key=lambda edge: (sorted(edge[:2]), self.modes[edge.component])):
+            self._insert(edge)
+        return self._edges()
+
     def reduce(self, block: Block) -> Block | None:
         """What is left of the block, or None if it is solved."""
-        self._between.clear()
-        for edge in sorted(block.edges, key=lambda edge: (sorted(edge[:2]), self.modes[edge.component])):
-            self._insert(edge)
+        edges = self.side_by_side(block.edges)
         terminals = dict.fromkeys(block.terminals)
-        symmetric = self._top == 1 and not any(edge.directed for edge in self._edges())
+        symmetric = self._top == 1 and not any(edge.directed for edge in edges)
         waiting = sorted(self._between)
         while waiting:
             node = waiting.pop()
@@ -115,14 +130,14 @@ class _Reducer:
         bundle = self._between[edge.tail].setdefault(edge.head, [])
         self._between[edge.head][edge.tail] = bundle
         for index in reversed(range(len(bundle))[-_PARTNERS_TRIED:]):
-            merged = self._side_by_side(bundle[index], edge)
+            merged = self._in_parallel(bundle[index], edge)
             if merged:
                 del bundle[index]
                 self._insert(merged)
                 return
         bundle.append(edge)
 
-    def _side_by_side(self, a: Edge, b: Edge) -> Edge | None:
+    def _in_parallel(self, a: Edge, b: Edge) -> Edge | None:
         if a.directed != b.directed or a.gates != b.gates:
             return None
         first, second = self.modes[a.component], self.modes[b.component]

@@ -1,0 +1,92 @@
+"""A system whose demands change from period to period, and what is known of each period's risk."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel_cli.algorithms.system import Modes, System
+from netrel_cli.jit import Array
+
+_ROUNDING = 1e-15  # a gap of this share is below the rounding of any sum of doubles
+
+
+class Loaded(NamedTuple):
+    """Supplies are the edges from the root, and loads those into the sink. No capacity exceeds the sum of the peaks.
+
+    Equal periods are one row, and the rows are sorted by their totals.
+    """
+
+    system: System  # with every load at its own peak, and only possible modes
+    load_components: list[int]  # of each column
+    rows: Array
+    counts: Array  # how many periods each row stands for
+    is_scaled: bool  # each row is the last one times a factor
+    slack: int  # rounding may have added this much to a shortfall
+
+    @property
+    def totals(self) -> Array:
+        return np.asarray(self.rows.sum(axis=1))
+
+    @property
+    def peaks(self) -> Array:
+        return np.asarray(self.rows.max(axis=0))
+
+    def in_period(self, row: int) -> System:
+        modes = list(self.system.modes)
+        for component, load in zip(self.load_components, self.rows[row].tolist(), strict=True):
+            modes[component] = Modes.fixed(load)
+        return replace(self.system, modes=tuple(modes))
+
+
+class Span(NamedTuple):
+    """Guaranteed bounds, for each row."""
+
+    low: Array
+    high: Array
+
+    def within(self, other: Span) -> Span:
+        high = np.minimum(self.high, other.high)
+        return Span(np.minimum(np.maximum(self.low, other.low), high), high)
+
+    def summed(self, counts: Array) -> Span:
+        return Span(*(np.array([(end * counts).sum()]) for end in self))
+
+    @property
+    def relative_gaps(self) -> Array:
+        return np.asarray((self.high - self.low) / np.where(self.high > 0, self.high, 1.0))
+
+
+class Risks(NamedTuple):
+    """Of the system as it was rounded, which is no better than the real one."""
+
+    loss: Span  # the chance of a shortfall
+    shortfall: Span  # its expected size
+    near_ties: Array  # the chance of a shortfall so small that rounding may have made it
+
+    @staticmethod
+    def unknown(loaded: Loaded) -> Risks:
+        zeros, totals = np.zeros(len(loaded.rows)), loaded.totals.astype(float)
+        return Risks(Span(zeros, np.sign(totals)), Span(zeros.copy(), totals), zeros.copy())
+
+    def within(self, other: Risks) -> Risks:
+        near_ties = np.maximum(self.near_ties, other.near_ties)
+        return Risks(self.loss.within(other.loss), self.shortfall.within(other.shortfall), near_ties)
+
+    def summed(self, counts: Array) -> Risks:
+        """With one row, for all periods together."""
+        return Risks(self.loss.summed(counts), self.shortfall.summed(counts), np.array([self.near_ties @ counts]))
+
+    @property
+    def relative_gaps(self) -> Array:
+        return np.asarray(np.maximum(self.loss.relative_gaps, self.shortfall.relative_gaps))
+
+    @property
+    def are_exact(self) -> Array:
+        return self.relative_gaps <= _ROUNDING
+
+    def unrounded(self) -> Risks:
+        """Of the real system, in which a near tie may be no loss."""
+        return self._replace(loss=Span(np.maximum(self.loss.low - self.near_ties, 0.0), self.loss.high))

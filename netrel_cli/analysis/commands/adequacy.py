@@ -1,0 +1,111 @@
+"""The `adequacy` command: how often, and by how much, the demand is not met."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netrel_cli.algorithms.adequacy.loads import Risks, Span
+from netrel_cli.analysis.adequacy_problem import AdequacyProblem, adequacy_problem
+from netrel_cli.analysis.methods.adequacy import Found, best_risks
+from netrel_cli.analysis.methods.answers import SUM_ERROR
+from netrel_cli.analysis.methods.request import Request
+from netrel_cli.analysis.workers import Workers
+from netrel_cli.control import Control
+from netrel_cli.errors import LimitError
+from netrel_cli.jit import Array
+from netrel_cli.model.network import Network
+from netrel_cli.model.quantities import plain
+from netrel_cli.model.result import Result
+from netrel_cli.model.supplied import Profile
+
+COLUMNS = ("periods", "lole", "lole_low", "lole_high", "unserved", "unserved_low", "unserved_high", "status", "method")
+PERIOD_COLUMNS = ("period", "load", "lolp", "shortfall", "status")
+
+
+class _Figures(NamedTuple):
+    """For each row of some risks. Where they are not exact, the value is the pessimistic end."""
+
+    loss: Span
+    shortfall: Span
+    statuses: list[str]
+
+
+def adequacy(
+    network: Network,
+    profile: Profile | None,
+    by_period: bool,
+    request: Request,
+    control: Control,
+    cluster: Workers | None = None,
+) -> Result:
+    """The row for all periods together is also `meta["summary"]`."""
+    control = control.within(request.time_limit)
+    with control.stage("scaling the loads"):
+        problem = adequacy_problem(network, profile, control)
+    found = best_risks(problem.loaded, by_period, request, control, cluster)
+    summary = dict(zip(COLUMNS, _summary(problem, found), strict=True))
+    if by_period:
+        result = Result.of(PERIOD_COLUMNS, _period_rows(problem, found), summary=summary)
+    else:
+        result = Result.of(COLUMNS, [tuple(summary.values())])
+    if status := next((row["status"] for row in result if row["status"] != "exact"), None):
+        _say_why(status, problem, found, request, control)
+    if summary["lole_low"] >= summary["periods"] * (1 - 2 * SUM_ERROR):
+        _warn_of_certain_loss(network, control)
+    return result
+
+
+def _figures(risks: Risks, problem: AdequacyProblem) -> _Figures:
+    real = risks.unrounded()
+    exact = real.are_exact
+
+    def widened(span: Span, unit: float, rounded_by: Array | float) -> Span:
+        low = np.maximum(span.low * (1 - SUM_ERROR) - rounded_by, 0.0)
+        return Span(
+            np.where(exact, span.low, low) * unit, np.where(exact, span.low, span.high * (1 + SUM_ERROR)) * unit
+        )
+
+    shortfall = widened(real.shortfall, float(problem.unit), problem.loaded.slack * real.loss.high)
+    return _Figures(widened(real.loss, 1.0, 0.0), shortfall, np.where(exact, "exact", "bounds").tolist())
+
+
+def _summary(problem: AdequacyProblem, found: Found) -> tuple[Any, ...]:
+    periods = len(problem.periods)
+    if found.sampled:
+        unserved = (each * float(problem.unit) for each in found.sampled.unserved)
+        return periods, *found.sampled.lole, *unserved, "estimate", found.method
+    loss, shortfall, (status,) = _figures(found.risks.summed(problem.loaded.counts), problem)
+    (lole_low, lole), (unserved_low, most) = ([float(end[0]) for end in span] for span in (loss, shortfall))
+    lole = min(lole, float(periods))
+    return periods, lole, min(lole_low, lole), lole, most, unserved_low, most, status, found.method
+
+
+def _period_rows(problem: AdequacyProblem, found: Found) -> list[tuple[Any, ...]]:
+    if found.sampled:
+        loss, shortfall = found.sampled.loss, found.sampled.shortfall * float(problem.unit)
+        statuses = ["estimate"] * len(loss)
+    else:
+        (_, loss), (_, shortfall), statuses = _figures(found.risks, problem)
+    loads = map(plain, problem.total_of_row)
+    rows = list(zip(loads, np.minimum(loss, 1.0).tolist(), shortfall.tolist(), statuses, strict=True))
+    return [(name, *rows[row]) for name, row in zip(problem.periods, problem.row_of_period, strict=True)]
+
+
+def _say_why(status: str, problem: AdequacyProblem, found: Found, request: Request, control: Control) -> None:
+    why = "an exact answer would take too much work or memory"
+    if not found.sampled and found.risks.are_exact.all():
+        margin = float(problem.loaded.slack * problem.unit)
+        why = f"some loads come within {margin:.0e} of a capacity, too close to tell from a tie"
+    if request.exact:
+        raise LimitError(f"{why}; leave --exact out for bounds")
+    if request.method != "mc":
+        control.observer.warn(f"{why}, so the status is {status}, not exact")
+
+
+def _warn_of_certain_loss(network: Network, control: Control) -> None:
+    text = "every period falls short, whatever works"
+    if network.links and not any(link.settings.states_capacity for link in network.links):
+        text += "; no link states a capacity, so each carries 1. --link-capacity gives them another, such as inf"
+    control.observer.warn(text)

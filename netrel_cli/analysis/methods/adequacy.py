@@ -1,0 +1,131 @@
+"""The choice of method for `adequacy`: exact where that fits, and otherwise the closer of bounds and samples."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from netrel_cli.algorithms.adequacy.convolution import convolved, pooled_supplies
+from netrel_cli.algorithms.adequacy.loads import Loaded, Risks
+from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort
+from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, ROUNDING
+from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, ERRORS_IN_AN_INTERVAL, Request
+from netrel_cli.analysis.workers import Workers
+from netrel_cli.control import Control
+from netrel_cli.errors import LimitError
+
+if TYPE_CHECKING:
+    from netrel_cli.algorithms.adequacy.sampled import SampledRisks
+
+# Limits on work, each some seconds' worth. Larger ones give closer answers, later.
+_LISTING_WORK = 500_000_000
+_SWEEP_EFFORT = 400_000_000
+_SAMPLING_WORK = 4_000_000_000
+_MOST_SAMPLES = 10**10
+
+_TRIAL_WORK = 3_000_000  # of a listing, which goes on only if that leaves less than this gap:
+_PROMISING_GAP = 1e-3
+_SWEEPS_A_PERIOD = 6  # as is usual. With too many periods for that, `auto` sweeps none
+_CLOSE_GAP = 1e-8  # sweeps go past it only while that is cheap
+_STAGES = (1e-2, 1e-4, 1e-6)  # gaps that all periods reach before any goes further
+_BOUNDS_TIME_SHARE = 0.5  # of --time-limit, if sampling may follow
+
+
+class Found(NamedTuple):
+    risks: Risks
+    method: str
+    sampled: SampledRisks | None = None  # if that is closer than the bounds
+
+
+def best_risks(loaded: Loaded, each_row: bool, request: Request, control: Control, cluster: Workers | None) -> Found:
+    """With `each_row`, every period's risk is wanted closely, and not just their sum."""
+    bounds = _Bounds(loaded, each_row, request)
+    if request.method != "mc":
+        bounds.tighten(control.with_time_share(_BOUNDS_TIME_SHARE) if request.method == "auto" else control)
+    sampling_gap = ERRORS_IN_AN_INTERVAL * (request.rel_error or DEFAULT_REL_ERROR)
+    gap = bounds.found.risks.summed(loaded.counts).relative_gaps[0]
+    if request.method == "sweep" or gap <= (sampling_gap if request.method == "auto" else 0):
+        return bounds.found
+    sampled = _sampled(loaded, request, control, cluster)
+    if request.method == "auto" and gap < 1 and ERRORS_IN_AN_INTERVAL * sampled.rel_error > gap:
+        return bounds.found
+    return Found(bounds.found.risks, "mc", sampled)
+
+
+class _Bounds:
+    def __init__(self, loaded: Loaded, each_row: bool, request: Request) -> None:
+        self._loaded, self._each_row, self._request = loaded, each_row, request
+        self._goal = ROUNDING if request.exact else request.rel_error or _CLOSE_GAP
+        self.found = Found(Risks.unknown(loaded), "sweep")
+
+    def _gap(self, risks: Risks | None = None) -> float:
+        risks = risks or self.found.risks
+        return float((risks if self._each_row else risks.summed(self._loaded.counts)).relative_gaps.max())
+
+    def _take(self, risks: Risks, method: str) -> None:
+        is_closer = self._gap(risks) < self._gap()
+        self.found = Found(self.found.risks.within(risks), method if is_closer else self.found.method)
+
+    def tighten(self, control: Control) -> None:
+        """Each method in turn, until one is close enough."""
+        for method in (self._convolve, self._list_if_few, self._sweep, self._list_if_promising):
+            if self._gap() > self._goal:
+                try:
+                    method(control)
+                except LimitError as error:
+                    control.observer.note(str(error))
+
+    def _convolve(self, control: Control) -> None:
+        if supplies := pooled_supplies(self._loaded):
+            with control.stage("convolution"):
+                self._take(convolved(self._loaded, supplies, control), "convolution")
+
+    def _list_if_few(self, control: Control) -> None:
+        from netrel_cli.algorithms.adequacy.listed import Listing, state_count, work_of_a_state
+
+        if state_count(self._loaded) * work_of_a_state(self._loaded) <= _LISTING_WORK:
+            self._take(Listing(self._loaded, control).go_on(4 * _LISTING_WORK), "states")
+
+    def _list_if_promising(self, control: Control) -> None:
+        from netrel_cli.algorithms.adequacy.listed import Listing
+
+        listing = Listing(self._loaded, control)
+        self._take(risks := listing.go_on(_TRIAL_WORK), "states")
+        if self._goal < self._gap() and self._gap(risks) < _PROMISING_GAP:
+            self._take(listing.go_on(_LISTING_WORK), "states")
+
+    def _sweep(self, control: Control) -> None:
+        from netrel_cli.algorithms.adequacy.swept import PeriodSweeps
+
+        request, loaded = self._request, self._loaded
+        least = _SWEEPS_A_PERIOD * MERGE_EFFORT * len(loaded.system.edges) * len(loaded.rows)
+        if request.method == "auto" and (least > _SWEEP_EFFORT or self.found.method == "convolution"):
+            return
+        is_unlimited = request.exact or request.time_limit or (request.method == "sweep" and request.rel_error)
+        effort = Effort(math.inf if is_unlimited else _SWEEP_EFFORT, control.deadline)
+        sweeps = PeriodSweeps(loaded, control)
+        try:
+            for share in (*(stage for stage in _STAGES if stage > self._goal), self._goal):
+                sweeps.tighten(share, self._each_row, effort)
+            with suppress(LimitError), effort.at_most(0 if request.rel_error else CHEAP_FINISH) as cheap:
+                sweeps.tighten(ROUNDING, self._each_row, cheap)
+        finally:
+            self._take(sweeps.risks(), "sweep")
+
+
+def _sampled(loaded: Loaded, request: Request, control: Control, cluster: Workers | None) -> SampledRisks:
+    from netrel_cli.algorithms.adequacy.sampled import sampled_risks
+    from netrel_cli.algorithms.sampling.rounds import Target
+    from netrel_cli.analysis.workers.local import Threads
+
+    is_told = request.samples or request.rel_error or request.time_limit
+    target = Target(request.samples or _MOST_SAMPLES, request.rel_error if is_told else DEFAULT_REL_ERROR, request.seed)
+    found = sampled_risks(
+        loaded, target, math.inf if is_told else _SAMPLING_WORK, control, (cluster or Threads(control)).map
+    )
+    if target.rel_error and found.rel_error > target.rel_error:
+        control.observer.warn(
+            f"sampling stopped at a relative error of {found.rel_error:.2g}, short of {target.rel_error:g}"
+        )
+    return found

@@ -1,0 +1,71 @@
+"""`netrel_cli.adequacy`."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import Any, Unpack
+
+from netrel_cli.analysis.methods.request import ADEQUACY_METHODS, Request
+from netrel_cli.api.call import Call
+from netrel_cli.api.docstrings import takes_shared_options
+from netrel_cli.api.options import FilePath, NetworkLike, Number, Options, choice, positive, whole
+from netrel_cli.model.result import Result
+
+
+@takes_shared_options
+def adequacy(
+    network: NetworkLike,
+    *,
+    profile: FilePath | None = None,
+    by_period: bool = False,
+    method: str = "auto",
+    exact: bool = False,
+    samples: Number | None = None,
+    rel_error: Number | None = None,
+    time_limit: Number | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """In how many periods the demand is not met, and by how much: LOLE and EENS, when the periods are hours.
+
+    A period's shortfall is its total demand less the maximum flow. A tie is no loss.
+
+    Args:
+        network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
+        profile: A file with a row for each period, and a column `factor` or a column for each demand node.
+        by_period: Give a row for each period.
+        method: "auto", "sweep" (exact or bounds, never sampled) or "mc".
+        exact: Raise LimitError rather than give bounds or an estimate.
+        samples: The most states to draw.
+        rel_error: When to stop: the standard error or the gap, over each figure.
+        time_limit: Stop after about this many seconds, with the best answer so far.
+        scheduler: The address of a Dask scheduler, to run any sampling on its cluster.
+        **options: The shared options, listed below.
+
+    Returns:
+        One row with `periods`, `lole`, `unserved`, the `_low` and `_high` of both, `status` and `method`. By period,
+        that row is `meta["summary"]`, and the rows have `period`, `load`, `lolp`, `shortfall` and `status`.
+
+    Example:
+        >>> import netrel_cli as netrel
+        >>> units = [{"id": name, "node": "town", "capacity": 60, "q": 0.1} for name in "ab"]
+        >>> row = netrel.adequacy({"supplies": units, "demands": {"town": 100}}).rows[0]
+        >>> round(row["lole"], 9), round(row["unserved"], 9), row["status"]
+        (0.19, 8.2, 'exact')
+    """
+    from netrel_cli.analysis.commands.adequacy import adequacy as analyse
+    from netrel_cli.analysis.workers.cluster import connected
+
+    choice(method, "method", ADEQUACY_METHODS)
+    own: dict[str, Any] = {
+        "method": method,
+        "exact": exact,
+        "samples": whole(samples, "samples", least=100),
+        "rel_error": positive(rel_error, "rel_error", at_most_one=True),
+        "time_limit": positive(time_limit, "time_limit"),
+    }
+    call = Call("adequacy", network, options, by_period=by_period, **own)
+    request = Request(seed=call.seed, **own).settled_for_adequacy()
+    loads = call.profile(profile)
+    with connected(scheduler) if scheduler else nullcontext() as cluster:
+        return call.recorded(analyse(call.network, loads, by_period, request, call.control, cluster))

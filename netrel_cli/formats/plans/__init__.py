@@ -1,0 +1,1 @@
+"""Tables that say what a network will face, or what could be done to it: profiles of load, and candidate upgrades."""

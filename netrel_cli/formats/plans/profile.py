@@ -1,0 +1,210 @@
+"""Profiles of load: a row for each period, with a factor for all demands or a column for each node."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from netrel_cli.errors import BadValue, InputError, Place, shown, suggestion
+from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, unit_of, without_unit
+from netrel_cli.formats.networks.sheets import is_unit
+from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.delimited import CELLS, Line, Sheet, read_sheet
+from netrel_cli.formats.text.escaping import unescape_formula
+from netrel_cli.formats.text.notation import Notation, looks_numeric
+from netrel_cli.formats.text.options import ReadOptions
+from netrel_cli.formats.text.source import Source
+from netrel_cli.model.network import Network
+from netrel_cli.model.supplied import Profile
+
+_FACTOR = re.compile(r"(load|demand|scale|scaling)?(factor|multiplier)s?(pu)?")
+_PERIOD = re.compile(
+    r"(hour|h|hr|time|t|timestamp|timestep|date|datetime|period|step|interval|snapshot|index|no|nr|year|month|week|day"
+    r"|weekday|season|name|label|unnamed0)s?(ofyear|ofday|ending|beginning|utc|local)?|"
+)
+_TIME = re.compile(r".*\d(:\d\d|[-/.]\w+[-/.]\d).*")
+_FOOTER = re.compile(r"(grand)?totals?|sum|average|mean")
+_LEAST_COUNTED = 3  # rows, before a column that counts 1, 2, 3 is taken to name them whatever its heading
+_LIKELY_PERCENTAGE = 20  # a larger factor is probably one
+
+
+def read_profile(source: Source, network: Network, options: ReadOptions) -> Profile:
+    if source.workbook and not source.sheet:
+        source = source.on_sheet(source.workbook.chosen_sheet(None, "Profile"))
+    header, sheet = _sheet(source, network, options)
+    where = source.place.at(header.number)
+    headings, lines = _with_units(header, sheet.rows, source.place, options)
+    if not lines:
+        raise InputError("the profile has no periods", where)
+    columns = _columns(lines, len(headings), source.place)
+    naming, nodes = _meanings(headings, columns, network, where)
+    valued = [index for index in range(len(headings)) if index not in naming]
+    names = _period_names([columns[index] for index in naming], lines, source.place, options)
+    cells = _Cells([columns[index] for index in valued], sheet.delimiter, options.decimal, is_factor=not nodes)
+    by_column = [cells.numbered(headings[index], columns[index], lines, source.place) for index in valued]
+    if not nodes and max(cells.values) > _LIKELY_PERCENTAGE:
+        most = f"{float(max(cells.values)):g}"
+        options.observer.warn(
+            f"{where}: demands are multiplied by up to {most}; for percentages, head the column `factor (%)`"
+        )
+    if len(headings) == 1:
+        _warn_of_blank_rows(lines, source.place, options)
+    return Profile(names, nodes, cells.values, [list(row) for row in zip(*by_column, strict=True)], source.place)
+
+
+def _node_of(heading: str, network: Network, place: Place | None = None) -> str | None:
+    name = unescape_formula(heading)
+    return network.node_if_any(name, place) or network.node_if_any(without_unit(name), place)
+
+
+def _sheet(source: Source, network: Network, options: ReadOptions) -> tuple[Line, Sheet]:
+    def has_loads(cells: list[str]) -> bool:
+        return any(_FACTOR.fullmatch(folded(cell)) or _node_of(cell, network, source.place) for cell in cells)
+
+    def names_periods(cells: list[str]) -> bool:
+        return len(cells) > 1 and bool(cells[0] and _PERIOD.fullmatch(folded(cells[0])))
+
+    def is_clear(cells: list[str]) -> bool:
+        """Where nodes are numbered, a row of loads can name some by chance."""
+        return (
+            has_loads(cells)
+            and (len(cells) > 1 or bool(_FACTOR.fullmatch(folded(cells[0]))))
+            and not all(map(looks_numeric, cells))
+        )
+
+    for is_header in (is_clear, names_periods, has_loads):
+        sheet = read_sheet(source, options, is_header, of_links=False)
+        if sheet.header:
+            return sheet.header, sheet
+    raise InputError(
+        "a profile needs a header, with a column `factor` or a column for each demand node", source.place.at(1)
+    )
+
+
+def _with_units(header: Line, lines: list[Line], place: Place, options: ReadOptions) -> tuple[list[str], list[Line]]:
+    """The headings with any row of units joined to them, and the rows below that."""
+    first = lines[0].cells if lines else []
+    if not first or not is_unit(first[-1]) or any(map(looks_numeric, first)):
+        return header.cells, lines
+    options.observer.warn(f"{place.at(lines[0].number)}: {shown(' '.join(first))} was read as a row of units")
+    units = [*first, *[""] * len(header.cells)]
+    return [
+        f"{name} ({unit.strip('()[] ')})" if unit else name for name, unit in zip(header.cells, units, strict=False)
+    ], lines[1:]
+
+
+def _columns(lines: list[Line], count: int, place: Place) -> list[Sequence[str]]:
+    for number, cells in lines:
+        if len(cells) > count:
+            advice = "quote cells that hold the delimiter, or name it with --delimiter"
+            raise InputError(f"{len(cells)} cells under {count} headings; {advice}", place.at(number))
+    return list(zip(*(cells + [""] * (count - len(cells)) for _, cells in lines), strict=True))
+
+
+def _meanings(
+    headings: list[str], columns: list[Sequence[str]], network: Network, place: Place
+) -> tuple[list[int], tuple[str, ...]]:
+    """The columns that name the periods, and the nodes of the others. A profile of factors has none."""
+    nodes = [_node_of(heading, network, place) for heading in headings]
+    factors = [
+        index for index, heading in enumerate(headings) if _FACTOR.fullmatch(folded(heading)) and not nodes[index]
+    ]
+    naming = [
+        index
+        for index, (heading, node) in enumerate(zip(headings, nodes, strict=True))
+        if index not in factors
+        and (factors or not node)
+        and _names_periods(heading, columns[index], index == 0 and not node, bool(factors))
+    ]
+    others = [index for index in range(len(headings)) if index not in naming and index not in factors[:1]]
+    seen: dict[str, int] = {}
+    for index in others:
+        node, heading = nodes[index], shown(headings[index])
+        if factors and (node or index in factors):
+            raise InputError(
+                f"{heading} cannot stand beside a column of factors",
+                place,
+            )
+        if not node:
+            hint = suggestion(headings[index], ["factor", *(network.demands or network.nodes)])
+            raise InputError(f"the column {heading} names no node{hint}", place)
+        if seen.setdefault(node, index) != index:
+            raise InputError(f"the node {shown(node)} has two columns", place)
+    if not seen and not factors:
+        raise InputError("a profile needs a column `factor`, or a column for each demand node", place)
+    units = {unit_of(headings[index]) for node, index in seen.items() if headings[index] not in network.nodes} - {""}
+    if len(units) > 1:
+        raise InputError(f"the loads are in different units: {', '.join(sorted(units))}", place)
+    return naming, tuple(seen)
+
+
+def _names_periods(heading: str, cells: Sequence[str], is_first: bool, has_factors: bool) -> bool:
+    if _PERIOD.fullmatch(folded(heading)) or all(map(_TIME.fullmatch, cells)):
+        return True
+    counts = len(cells) >= _LEAST_COUNTED and any(
+        list(cells) == list(map(str, range(start, start + len(cells)))) for start in (0, 1)
+    )
+    return is_first and (has_factors or counts)
+
+
+def _period_names(
+    columns: list[Sequence[str]], lines: list[Line], place: Place, options: ReadOptions
+) -> list[int] | list[str]:
+    if not columns:
+        return list(range(1, len(lines) + 1))
+    names = [unescape_formula(" ".join(filter(None, cells))) for cells in zip(*columns, strict=True)]
+    if _FOOTER.fullmatch(folded(names[-1])):
+        raise InputError(f"the row {shown(names[-1])} is no period; remove it", place.at(lines[-1].number))
+    with suppress(ValueError, TypeError, IndexError):
+        step = datetime.fromisoformat(names[1]) - datetime.fromisoformat(names[0])
+        if step != timedelta(hours=1) and not names[0].isdigit():
+            hours = f"{step / timedelta(hours=1):g} h"
+            options.observer.warn(
+                f"{place}: the first periods are {hours} apart, and lole and unserved count periods, not hours"
+            )
+    return list(map(int, names)) if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", name) for name in names) else names
+
+
+def _warn_of_blank_rows(lines: list[Line], place: Place, options: ReadOptions) -> None:
+    """With one column, a missing value looks like an empty line."""
+    for expected, line in enumerate(lines, lines[0].number):
+        if line.number != expected:
+            options.observer.warn(f"{place.at(expected)}: this line has no value, and was not counted as a period")
+            return
+
+
+class _Cells:
+    """Reads each distinct text once."""
+
+    def __init__(self, columns: list[Sequence[str]], delimiter: str, decimal: str | None, is_factor: bool) -> None:
+        self._notation = Notation((cell for column in columns for cell in column), delimiter, decimal)
+        self._is_workbook, self._is_factor = delimiter == CELLS, is_factor
+        self._index: dict[str, int] = {}
+        self.values: list[Fraction] = []
+
+    def numbered(self, heading: str, cells: Sequence[str], lines: list[Line], place: Place) -> list[int]:
+        """The index in `values` of each cell."""
+        what = "the factor" if self._is_factor else f"the load of {shown(heading)}"
+        in_percent = unit_of(heading) in PERCENT_UNITS
+        for cell, line in zip(cells, lines, strict=True):
+            if cell not in self._index:
+                try:
+                    self.values.append(self._value(cell, what, in_percent))
+                except BadValue as error:
+                    raise InputError(str(error), place.at(line.number)) from None
+                self._index[cell] = len(self._index)
+        return [self._index[cell] for cell in cells]
+
+    def _value(self, cell: str, what: str, in_percent: bool) -> Fraction:
+        if not cell:
+            raise BadValue(f"{what} is missing")
+        # A workbook's numbers have points in any language, and no factor is a thousand.
+        text = cell if self._is_workbook and numbers.is_number(cell) else self._notation.plain(cell, self._is_factor)
+        if not (in_percent or text.endswith("%")):
+            return numbers.number(text, what)
+        if not self._is_factor:
+            raise BadValue(f"{what} is a percentage, which only a column `factor` can hold")
+        return numbers.number(text.removesuffix("%"), what) / 100

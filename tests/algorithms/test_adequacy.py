@@ -1,0 +1,153 @@
+"""Every way to find a loss of load, against brute force."""
+
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings, strategies
+from pytest import approx
+
+import netrel_cli
+from netrel_cli.algorithms.adequacy import convolution
+from netrel_cli.algorithms.adequacy.listed import Listing
+from netrel_cli.algorithms.adequacy.sampled import sampled_risks
+from netrel_cli.algorithms.adequacy.swept import PeriodSweeps
+from netrel_cli.algorithms.sampling.rounds import Target
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.analysis.adequacy_problem import adequacy_problem
+from netrel_cli.analysis.workers.local import Threads
+from netrel_cli.control import Control
+from netrel_cli.errors import Place
+from netrel_cli.model.supplied import Profile
+from tests import naive
+from tests.networks import grid, random_network
+
+CONTROL = Control()
+SEEDS = strategies.integers(0, 10**9)
+FACTORS = ["0", "0.1", "0.25", "0.4", "0.5", "0.75", "1", "1.1", "1.5", "2", "3"]
+
+
+def profile_of(rows, nodes=()):
+    values = sorted({value for row in rows for value in row})
+    cells = [[values.index(value) for value in row] for row in rows]
+    return Profile(list(range(len(rows))), tuple(nodes), values, cells, Place())
+
+
+def random_case(seed):
+    """A problem, and the true chance of loss and shortfall in each of its periods."""
+    chance = random.Random(seed)
+    network = random_network(seed, questions=("demands", "supplies"), most_states=120)
+    demands = {name: Fraction(amount) for name, amount in network["demands"].items()}
+    choices = [Fraction(each) for each in FACTORS]
+    if chance.random() < 0.2:
+        choices = [Fraction(chance.randrange(2 * 10**30), 10**30) for _ in choices]
+    if chance.random() < 0.6:
+        factors = chance.choices(choices, k=chance.randint(1, 9))
+        profile = profile_of([[factor] for factor in factors])
+        periods = [{name: amount * factor for name, amount in demands.items()} for factor in factors]
+    else:
+        periods = [{name: amount * chance.choice(choices) for name, amount in demands.items()} for _ in range(4)]
+        profile = profile_of([list(loads.values()) for loads in periods], demands)
+    problem = adequacy_problem(netrel_cli.load(network), profile, CONTROL)
+    return problem, np.array([naive.period_risks(network, loads) for loads in periods]).T
+
+
+def ends_by_period(problem, risks):
+    rows, unit = problem.row_of_period, float(problem.unit)
+    return np.array(risks.unrounded().loss)[:, rows], np.array(risks.shortfall)[:, rows] * unit
+
+
+def assert_equal(problem, risks, truth):
+    for ends, expected in zip(ends_by_period(problem, risks), truth, strict=True):
+        assert ends[0] == approx(expected, rel=1e-9, abs=1e-12)
+        assert ends[1] == approx(expected, rel=1e-9, abs=1e-12)
+
+
+def assert_encloses(problem, risks, truth):
+    for (low, high), expected in zip(ends_by_period(problem, risks), truth, strict=True):
+        assert (low <= expected * (1 + 1e-9) + 1e-12).all()
+        assert (high >= expected * (1 - 1e-9) - 1e-12).all()
+
+
+@given(SEEDS)
+def test_listed_states_agree_with_brute_force(seed):
+    problem, truth = random_case(seed)
+    listing = Listing(problem.loaded, CONTROL)
+    assert_encloses(problem, listing.go_on(1), truth)
+    assert_equal(problem, listing.go_on(np.inf), truth)
+
+
+@given(SEEDS)
+def test_sweeps_agree_with_brute_force(seed):
+    problem, truth = random_case(seed)
+    if problem.loaded.totals.any():
+        sweeps = PeriodSweeps(problem.loaded, CONTROL)
+        sweeps.tighten(0.7, False, Effort())
+        assert_encloses(problem, sweeps.risks(), truth)
+        sweeps.tighten(1e-15, True, Effort())
+        assert_equal(problem, sweeps.risks(), truth)
+
+
+@pytest.mark.parametrize("is_scaled", [True, False])
+def test_many_periods_with_many_bends_agree_with_each_alone(is_scaled):
+    chance = random.Random(1)
+    network = grid(2, 3, p=0.8, capacity="2.5") | {"demands": {"2": "1", "3": "2", "5": "0.7", "6": "1.3"}}
+    del network["sink"]
+    loaded = netrel_cli.load(network)
+    rows = [[Fraction(chance.randrange(300), 100) for _ in range(1 if is_scaled else 4)] for _ in range(150)]
+    nodes = () if is_scaled else network["demands"]
+
+    def ends(some):
+        problem = adequacy_problem(loaded, profile_of(some, nodes), CONTROL)
+        return np.array(ends_by_period(problem, Listing(problem.loaded, CONTROL).go_on(np.inf)))
+
+    assert ends(rows) == approx(np.concatenate([ends([row]) for row in rows], axis=2), rel=1e-11)
+
+
+@given(SEEDS, strategies.sampled_from(["grid", "list", "coarse grid"]))
+def test_convolution_agrees_with_brute_force(seed, way):
+    chance = random.Random(seed)
+    sizes = [str(chance.randrange(1, 900) / 10) for _ in range(3)]
+    units = [
+        {"id": f"u{n}", "node": "a", "capacity": chance.choice(sizes), "p": chance.choice([0.9, 0.5, 1])}
+        for n in range(6)
+    ]
+    network = {"nodes": {"a": {}}, "links": [], "supplies": units, "demands": {"a": sizes[0]}}
+    factors = [Fraction(each) for each in ("0.5", "1", "2", "3.7")]
+    problem = adequacy_problem(netrel_cli.load(network), profile_of([[each] for each in factors]), CONTROL)
+    truth = np.array([naive.period_risks(network, {"a": Fraction(sizes[0]) * each}) for each in factors]).T
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(convolution, "_MOST_CELLS", 1 << 24 if way == "grid" else 8)
+        patch.setattr(convolution, "_LIST_WORK", 0 if way == "coarse grid" else 10**6)
+        risks = convolution.convolved(problem.loaded, convolution.pooled_supplies(problem.loaded), CONTROL)
+    (assert_encloses if way == "coarse grid" else assert_equal)(problem, risks, truth)
+
+
+def sampled(loaded, samples, seed):
+    return sampled_risks(loaded, Target(samples, None, seed), np.inf, CONTROL, Threads(CONTROL).map)
+
+
+@settings(max_examples=25)
+@given(SEEDS)
+def test_samples_come_close_to_brute_force(seed):
+    problem, truth = random_case(seed)
+    if problem.loaded.totals.any():
+        found = sampled(problem.loaded, 20_000, 0)
+        for (value, low, high), unit, expected in zip(found[:2], (1, float(problem.unit)), truth, strict=True):
+            assert abs(value * unit - expected.sum()) <= 1.5 * (high - low) * unit + 1e-9 * (1 + expected.sum())
+        assert found.loss[problem.row_of_period] == approx(truth[0], abs=0.03)
+
+
+@pytest.mark.parametrize("q", [0.05, 1e-6])
+def test_both_intervals_hold_the_truth_19_times_in_20(q):
+    units = [{"id": f"u{n}", "node": node, "capacity": 4 + n, "q": q} for n, node in enumerate("1166")]
+    network = grid(2, 3, q=q, capacity=5) | {"supplies": units, "demands": {"2": 3, "3": 2.5, "5": 4}}
+    del network["source"], network["sink"]
+    profile = profile_of([[Fraction(each, 20)] for each in range(8, 21)])
+    loaded = adequacy_problem(netrel_cli.load(network), profile, CONTROL).loaded
+    truth = Listing(loaded, CONTROL).go_on(np.inf).summed(loaded.counts)
+    runs = [sampled(loaded, 8000, seed) for seed in range(80)]
+    for figure in range(2):
+        assert 70 <= sum(run[figure].low <= truth[figure].low[0] <= run[figure].high for run in runs) <= 80
+        assert max((run[figure].high - run[figure].low) / run[figure].value for run in runs) < 0.5

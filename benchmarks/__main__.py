@@ -7,6 +7,7 @@ from benchmarks.adequacy import adequacy
 from benchmarks.harness import machine
 from benchmarks.infrastructure import infrastructure
 from benchmarks.methods import methods
+from benchmarks.planning import planning
 from benchmarks.public import public
 from benchmarks.service import service
 
@@ -23,6 +24,7 @@ TABLES = (
     infrastructure,
     service,
     adequacy,
+    planning,
 )
 
 if __name__ == "__main__":

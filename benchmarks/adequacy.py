@@ -1,5 +1,6 @@
-"""Loss of load over a year. NETREL_DATA names a folder that holds power/rts79-profile.csv (the 8,736 hourly factors of
-the IEEE RTS of 1979, under `hour,factor`) and power/pglib_opf_case300_ieee.m and pglib_opf_case1354_pegase.m (PGLib-OPF).
+"""Loss of load over a year. NETREL_DATA names a folder that holds power/rts79-profile.csv (the 8,736 hourly factors
+of the IEEE RTS of 1979, under `hour,factor`), and PGLib-OPF's power/pglib_opf_case300_ieee.m and
+pglib_opf_case1354_pegase.m.
 """
 
 import tempfile

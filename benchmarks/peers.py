@@ -33,15 +33,29 @@ def relibmss_flow(size, demand):
     return job
 
 
-def repyability_grid(size, p):
+def _repyability_grid(size, link):
     """It chooses its own order of the links."""
     from repyability import Network, network
-    from surpyval import FixedEventProbability
 
     network.MAX_STATES = 10**9
-    link = FixedEventProbability.from_params(1 - p)
     links = {f"e{index}": (a, b, link) for index, (a, b) in enumerate(grid_edges(size))}
-    return lambda: float(Network(links, source=0, target=size * size - 1).sf())
+    return Network(links, source=0, target=size * size - 1)
+
+
+def repyability_grid(size, p):
+    import repyability  # noqa: F401 (so that importing it is not timed)
+    from surpyval import FixedEventProbability
+
+    link = FixedEventProbability.from_params(1 - p)
+    return lambda: float(_repyability_grid(size, link).sf())
+
+
+def repyability_curve(size, life, times):
+    import repyability  # noqa: F401
+    from surpyval import Weibull
+
+    link = Weibull.from_params(list(life))
+    return lambda: _repyability_grid(size, link).sf(times).tolist()
 
 
 def graphillion_reliability(edges, terminals, p, traversal="as-is"):

@@ -13,6 +13,7 @@ from netrel_cli.api.commands.dmcs import dmcs
 from netrel_cli.api.commands.dmps import dmps
 from netrel_cli.api.commands.importance import importance
 from netrel_cli.api.commands.info import info
+from netrel_cli.api.commands.lifetime import lifetime
 from netrel_cli.api.commands.mcs import mcs
 from netrel_cli.api.commands.mps import mps
 from netrel_cli.api.commands.reliability import reliability
@@ -21,6 +22,7 @@ from netrel_cli.api.commands.service import service
 from netrel_cli.api.commands.signature import signature
 from netrel_cli.api.commands.states import states
 from netrel_cli.api.commands.tsig import tsig
+from netrel_cli.api.commands.upgrade import upgrade
 from netrel_cli.api.loading import load
 from netrel_cli.api.saving import write
 from netrel_cli.errors import InputError, LimitError, NetrelError, NetrelWarning
@@ -43,6 +45,7 @@ __all__ = [
     "dmps",
     "importance",
     "info",
+    "lifetime",
     "load",
     "mcs",
     "mps",
@@ -52,5 +55,6 @@ __all__ = [
     "signature",
     "states",
     "tsig",
+    "upgrade",
     "write",
 ]

@@ -100,12 +100,16 @@ def test_both_refuse_the_same_mistakes(network):
         "service --summary",
         "adequacy --demand 1",
         "adequacy --demand 1 --by-period",
+        "lifetime --link-rate 1",
+        "lifetime --link-rate 1 --summary",
+        "upgrade --demand 1 --candidates c.csv --budget 0,1",
         "info",
         "info --details",
     ],
 )
 def test_results_follow_the_schema(netrel, line):
-    result = json.loads(netrel(f"{line} @mixed.yaml --format json").out, parse_constant=pytest.fail)
+    run = netrel(f"{line} @mixed.yaml --format json", c_csv="id,cost,from,to,p\nnew,1,s,t,0.5\n")
+    result = json.loads(run.out, parse_constant=pytest.fail)
     RESULT.validate(result)
     assert list(result["rows"][0]) == result["meta"]["columns"]
     result["rows"][0]["stray"] = "cell"

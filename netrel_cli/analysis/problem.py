@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from netrel_cli.algorithms.system import UNLIMITED, Edge, Modes, System
-from netrel_cli.analysis.scale import Rounding, Scale
+from netrel_cli.analysis.scale import Rounding, Scale, TooFine
 from netrel_cli.control import without_garbage_collection
 from netrel_cli.errors import BadValue, InputError, shown
 from netrel_cli.model.network import Component, Network
@@ -50,9 +50,13 @@ class Problem:
         return max(edge.tail, edge.head) >= len(self.node_names)
 
 
+def unstated_capacity(component: Component) -> Capacity:
+    return ONE if component.kind in ("link", "component") else math.inf
+
+
 def distribution_of(component: Component, need_probabilities: bool) -> Distribution:
     """Without `need_probabilities`, every mode is given the same one: only the structure counts."""
-    unstated = ONE if component.kind in ("link", "component") else math.inf
+    unstated = unstated_capacity(component)
     if not need_probabilities:
         states = component.settings.distribution(unstated, _EVEN_ODDS).states
         return Distribution(states, (1 / len(states),) * len(states))
@@ -80,9 +84,21 @@ def has_question(network: Network) -> bool:
 @without_garbage_collection()
 def problem_of(network: Network, need_probabilities: bool = True, rounding: Rounding = Rounding.NONE) -> Problem:
     require_links(network)
+    ends_of(network)  # a missing question is told before a missing probability
+    return _problem(network, [distribution_of(each, need_probabilities) for each in network.components()], rounding)
+
+
+def exactly_scaled(network: Network, distributions: list[Distribution]) -> Problem:
+    """With these distributions for the components. Any further ones become the next modes of the system."""
+    problem = _problem(network, distributions, Rounding.DOWN)
+    if problem.is_rounded:
+        raise TooFine
+    return problem
+
+
+def _problem(network: Network, distributions: list[Distribution], rounding: Rounding) -> Problem:
     sources, sinks = ends_of(network)
     components = list(network.components())
-    distributions = [distribution_of(component, need_probabilities) for component in components]
     builder = SystemBuilder(
         network, components, distributions, Rounding.ORDER if network.question.terminals else rounding
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -14,6 +15,7 @@ from netrel_cli.analysis.scale import Rounding
 from netrel_cli.control import without_garbage_collection
 from netrel_cli.errors import InputError, located, shown
 from netrel_cli.model.network import Network, Question
+from netrel_cli.model.quantities import Distribution
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,18 @@ class ServiceProblem:
 
 
 @without_garbage_collection()
-def service_problem_of(network: Network, names: tuple[str, ...] | None = None) -> ServiceProblem:
-    """For these customers; by default those of --sink, or else every node."""
+def service_problem_of(
+    network: Network, names: tuple[str, ...] | None = None, more: Sequence[Distribution] = ()
+) -> ServiceProblem:
+    """For these customers. Any `more` distributions become the modes that follow those of the components."""
     require_links(network)
     origins = _checked_origins(network)
-    names = names or (network.question.sinks if "sink" in network.options else tuple(network.nodes))
+    names = names or customers_of(network)
     components = list(network.components())
     plain = replace(network, question=Question(network.question.sources))
-    builder = SystemBuilder(plain, components, [distribution_of(each, True) for each in components], Rounding.ORDER)
+    builder = SystemBuilder(
+        plain, components, [*(distribution_of(each, True) for each in components), *more], Rounding.ORDER
+    )
     builder.add_links(set(origins), set(network.nodes) - set(origins))
     problem = builder.problem((builder.added_root(list(origins)),))
     system = coarsened(problem.system, Band(1, 1))[0]
@@ -48,6 +54,11 @@ def service_problem_of(network: Network, names: tuple[str, ...] | None = None) -
     return ServiceProblem(
         problem, _relevant(system, set(customers.values())), customers, unreachable, _reached(possible, at_best=False)
     )
+
+
+def customers_of(network: Network) -> tuple[str, ...]:
+    """Those of --sink, or else every node."""
+    return network.question.sinks if "sink" in network.options else tuple(network.nodes)
 
 
 def _checked_origins(network: Network) -> tuple[str, ...]:

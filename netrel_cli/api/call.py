@@ -33,8 +33,11 @@ class Call:
 
     def side_file(self, name: str, path: FilePath) -> Source:
         source = read_source(path, self._reading)
-        self._own[name] = {"sha256": source.sha256}
+        self.record(name, {"sha256": source.sha256})
         return source
+
+    def record(self, name: str, value: object) -> None:
+        self._own[name] = value
 
     def paths(self, path: FilePath | None) -> list[GivenPath] | None:
         from netrel_cli.formats.results.reader import read_paths

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 from netrel_cli.api.docstrings import takes_shared_options
-from netrel_cli.api.options import FilePath, NetworkLike, Options, check_names, choice, flag, listed
+from netrel_cli.api.options import FilePath, NetworkLike, Options, check_names, choice, flag, listed, separated
 from netrel_cli.control import Observer, without_garbage_collection
 from netrel_cli.errors import InputError, Place, located
 from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
@@ -134,12 +134,17 @@ def _with_settings(network: Network, given: Mapping[str, object], observer: Obse
         raise InputError(f"give {flag(rivals[0])} or {flag(rivals[1])}, not both")
     if "supply_q" in given and not network.supplies:
         observer.warn(f"{network.place}: there are no supplies, so --supply-q has no effect")
-    for_links = _settings(given, {**_LINK_DISTRIBUTIONS, "link_mttr": "mttr"})
+    for_links = link_settings(given)
     if "link_weibull" in given:
         for_links = (for_links or Settings()).replaced_by(_weibull(given["link_weibull"]))
     return overrides.with_settings(
         network, for_links, _settings(given, {"node_p": "p"}), _settings(given, {"supply_q": "q"})
     )
+
+
+def link_settings(given: Mapping[str, object]) -> Settings | None:
+    """What the options say of every link's availability."""
+    return _settings(given, {**_LINK_DISTRIBUTIONS, "link_mttr": "mttr"})
 
 
 def _settings(given: Mapping[str, object], key_of_option: Mapping[str, str]) -> Settings | None:
@@ -153,7 +158,7 @@ def _settings(given: Mapping[str, object], key_of_option: Mapping[str, str]) -> 
 
 
 def _weibull(value: object) -> Settings:
-    parts = ",".join(listed(list(value) if isinstance(value, tuple) else value)).split(",")
+    parts = separated(value, "link_weibull")
     if len(parts) != 2:
         raise InputError("--link-weibull takes a scale and a shape, as in 1230,1.2")
     with located(None, "--link-weibull"):

@@ -115,3 +115,13 @@ def listed(value: object) -> list[str]:
     if isinstance(value, list | range):
         return [str(item) for item in value]
     return sorted(map(str, value)) if isinstance(value, set) else [str(value)]
+
+
+def separated(value: object, name: str) -> list[str]:
+    """One value or more, in any sequence or with commas between."""
+    words = [
+        word.strip() for text in listed(list(value) if isinstance(value, tuple) else value) for word in text.split(",")
+    ]
+    if not words:
+        raise InputError(f"{flag(name)} lists nothing")
+    return words

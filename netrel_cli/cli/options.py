@@ -85,7 +85,7 @@ _NETWORK = [
     _Shared(
         _READING,
         "--column columns",
-        "Take a field from this column or attribute; for the other tables, nodes.FIELD or supplies.FIELD. Repeatable.",
+        "Take a field from this column or attribute; for another table, as in nodes.FIELD. Repeatable.",
         multiple=True,
         callback=_columns,
         metavar="FIELD=NAME",

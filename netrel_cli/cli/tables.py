@@ -93,6 +93,11 @@ def _cells(result: Result, page: list[dict[str, Any]], has_ends: bool, ascii_onl
     ]
     if command in ("reliability", "service"):
         cells = [dict(_with_quoted_figures(row, texts, has_ends)) for row, texts in zip(page, cells, strict=True)]
+    elif command == "lifetime" and "time" in result.columns:
+        for row, texts in zip(page, cells, strict=True):
+            for column in () if has_ends else ("unreliability_low", "unreliability_high"):
+                del texts[column]
+            texts[""] = _bar(row["reliability"], ascii_only)
     elif result.columns[0] == "i":
         shares = [row[result.columns[1]] for row in page]
         for share, texts in zip(shares, cells, strict=True):

@@ -1,4 +1,4 @@
-"""Lists that a user supplies beside a network: paths, vectors, pairs, profiles and earlier results."""
+"""Lists that a user supplies beside a network: paths, vectors, pairs, profiles, candidates and earlier results."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from netrel_cli.errors import Place
-from netrel_cli.model.quantities import Capacity
+from netrel_cli.model.quantities import Capacity, Settings
 
 
 class GivenPath(NamedTuple):
@@ -45,3 +45,15 @@ class Profile(NamedTuple):
     values: list[Fraction]
     rows: list[list[int]]
     place: Place
+
+
+class Candidate(NamedTuple):
+    """An upgrade that could be bought: other settings for a component, or else a new link."""
+
+    id: str
+    cost: Fraction
+    settings: Settings
+    place: Place
+    component: str = ""
+    ends: tuple[str, str] = ("", "")
+    directed: bool | None = None

@@ -19,6 +19,7 @@ class Panel(NamedTuple):
     ys: Sequence[float]
     log_y: bool = False  # where small risks show
     steps: bool = False  # each value holds from the x before it up to its own
+    log_x: bool = False
     scattered: bool = False  # one x may have several values, so no line joins them
 
 
@@ -35,7 +36,12 @@ def chart(*panels: Panel) -> str:
     for index, panel in enumerate(panels):
         x, y = (f"{letter}{index + 1 if index else ''}" for letter in "xy")
         domain = [index * width, min((index + 1) * width - _GAP, 1)]
-        layout[f"xaxis{x[1:]}"] = {"title": {"text": panel.x_title}, "domain": domain, "anchor": y}
+        layout[f"xaxis{x[1:]}"] = {
+            "title": {"text": panel.x_title},
+            "domain": domain,
+            "anchor": y,
+            "type": "log" if panel.log_x else "linear",
+        }
         y_axis = {"type": "log", "tickformat": "~g"} if panel.log_y and any(panel.ys) else {"rangemode": "tozero"}
         layout[f"yaxis{y[1:]}"] = {"title": {"text": panel.y_title}, "anchor": x, **y_axis}
         is_sparse = len(panel.xs) <= _MOST_MARKERS

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from netrel_cli.analysis.commands.lifetime_report import LifeFindings
 from netrel_cli.analysis.commands.report import SEARCHED_STATES, Findings, Rows
 from netrel_cli.formats.results.quoted_figures import brief, downtime, nines
 from netrel_cli.model.network import Network
@@ -13,6 +14,7 @@ from netrel_cli.model.quantities import plain
 from netrel_cli.reporting.charts import Panel, chart
 from netrel_cli.reporting.common_sections import STATUS, inputs_section, introduction, weakest_section
 from netrel_cli.reporting.frame import framed
+from netrel_cli.reporting.lifetime_page import lifetime_section
 from netrel_cli.reporting.markup import paragraph, section, table, tiles
 from netrel_cli.reporting.network_map import map_section
 
@@ -20,7 +22,7 @@ _MOST_LEVELS = 40
 _MOST_NAMED = 12
 
 
-def report_page(findings: Findings, meta: Mapping[str, Any]) -> str:
+def report_page(findings: Findings, life: LifeFindings | None, meta: Mapping[str, Any]) -> str:
     network, focus = findings.network, findings.focus
     at = "" if focus["demand"] is None else f" at a demand of {focus['demand']}"
     sections = [
@@ -29,6 +31,7 @@ def report_page(findings: Findings, meta: Mapping[str, Any]) -> str:
         _headline(findings),
         map_section(network, {row["component"]: row for row in findings.importance}, {}),
         _levels(findings),
+        lifetime_section(life) if life else "",
         weakest_section(network, findings.importance, f"Weakest components{at}"),
         section(
             "Smallest cuts",

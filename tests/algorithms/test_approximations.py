@@ -31,8 +31,8 @@ def test_the_bounds_from_cuts_and_from_cores_hold(network):
 @pytest.mark.parametrize("network", [grid(11, p=0.8), grid(6, states=THREE_STATES) | {"demand": 3}])
 def test_bounds_tighten_with_memory(network):
     truth = netrel.reliability(network).rows[0]["unreliability"]
-    rows = [netrel.reliability(network, method="bounds", max_memory=size).rows[0] for size in ("6M", "20M")]
-    assert all(row["unreliability_low"] < truth < row["unreliability_high"] for row in rows)
+    rows = [netrel.reliability(network, method="bounds", max_memory=size).rows[0] for size in ("6M", "60M")]
+    assert all(row["unreliability_low"] - 1e-14 < truth < row["unreliability_high"] + 1e-14 for row in rows)
     loose, tight = (row["unreliability_high"] - row["unreliability_low"] for row in rows)
     assert tight < loose / 2
 

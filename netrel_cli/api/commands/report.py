@@ -42,19 +42,29 @@ def report(
         >>> "Weakest components" in netrel.report("sample_networks/bai-bridge.yaml", demand=3)
         True
     """
+    if service and profile:
+        raise InputError("--service and --profile ask for different reports; give one of them")
+    call = Call("report", network, options, service=service)
+    return saved(_page(call, service, profile), output)
+
+
+def _page(call: Call, service: bool, profile: FilePath | None) -> str:
     from netrel_cli.analysis.commands.adequacy import adequacy
+    from netrel_cli.analysis.commands.lifetime_report import is_about_lifetime, life_findings
     from netrel_cli.analysis.commands.report import findings
     from netrel_cli.analysis.commands.service_report import is_about_service, service_findings
     from netrel_cli.reporting.adequacy_page import adequacy_page
+    from netrel_cli.reporting.lifetime_page import lifetime_page
     from netrel_cli.reporting.page import report_page
     from netrel_cli.reporting.service_page import service_page
 
-    call = Call("report", network, options, service=service)
-    if service and profile:
-        raise InputError("--service and --profile ask for different reports; give one of them")
+    network, control = call.network, call.control
     if profile:
-        by_period = adequacy(call.network, call.profile(profile), True, Request(seed=call.seed), call.control)
-        return saved(adequacy_page(call.network, by_period, call.meta), output)
-    if service or is_about_service(call.network):
-        return saved(service_page(service_findings(call.network, call.seed, call.control), call.meta), output)
-    return saved(report_page(findings(call.network, call.seed, call.control), call.meta), output)
+        by_period = adequacy(network, call.profile(profile), True, Request(seed=call.seed), control)
+        return adequacy_page(network, by_period, call.meta)
+    if service or is_about_service(network):
+        return service_page(service_findings(network, call.seed, control), call.meta)
+    life = life_findings(network, control)
+    if life and is_about_lifetime(network):
+        return lifetime_page(network, life, call.meta)
+    return report_page(findings(network, call.seed, control), life, call.meta)

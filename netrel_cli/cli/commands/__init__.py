@@ -10,6 +10,8 @@ NAMES = (
     "reliability",
     "service",
     "adequacy",
+    "lifetime",
+    "upgrade",
     "importance",
     "report",
     "info",

@@ -71,7 +71,7 @@ class Cells:
     """Rows, and the field that each of their columns gives."""
 
     def __init__(self, rows: Rows, vocabulary: Vocabulary, options: ReadOptions, kind: str) -> None:
-        """`kind` is what a row is called in messages: link, node or supply."""
+        """`kind` is what a row is called in messages: link, node, supply or candidate."""
         self.rows, self.vocabulary, self.options = rows, vocabulary, options
         self.columns: Columns = map_columns(rows.headings, vocabulary, options, rows.place)
         self.names: Sequence[str] = ()  # of the rows, for messages

@@ -49,7 +49,7 @@ _SUPPLIES = _SETTINGS | {"id": "uid genuid supply supplyid", "node": "nodeid bus
 
 #: These are often headings of something else, so they are parsed only when a question needs them.
 LENIENT_FIELDS = ("failure_rate", "failure_rate_per_km", "length", "weibull_scale", "weibull_shape", "weight")
-NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", *LIFE_KEYS)
+NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", "cost", *LIFE_KEYS)
 
 _LONG_HEADINGS = ("capacity", "availability", "unavailability", "reliability", "unreliability", "directed")
 _LONGEST_HEADING = 200  # what follows is ignored, which keeps the search for a unit quick
@@ -85,7 +85,8 @@ LINK_ATTRIBUTES = Vocabulary.of("links", _LINKS, without=("from", "to", "id"))
 NODE_TABLE = Vocabulary.of("nodes", _NODE_TABLE)
 NODE_ATTRIBUTES = Vocabulary.of("nodes", _NODES)
 SUPPLY_TABLE = Vocabulary.of("supplies", _SUPPLIES)
-TABLES = {vocabulary.table: vocabulary for vocabulary in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE)}
+CANDIDATE_TABLE = Vocabulary.of("candidates", _LINKS | {"cost": "price", "component": "link"}, without=("parallel",))
+TABLES = {vocabulary.table: vocabulary for vocabulary in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE, CANDIDATE_TABLE)}
 
 
 class Column(NamedTuple):

@@ -40,6 +40,8 @@ def read_profile(source: Source, network: Network, options: ReadOptions) -> Prof
     if not lines:
         raise InputError("the profile has no periods", where)
     columns = _columns(lines, len(headings), source.place)
+    filled = [index for index, heading in enumerate(headings) if heading or any(columns[index])]
+    headings, columns = [headings[index] for index in filled], [columns[index] for index in filled]
     naming, nodes = _meanings(headings, columns, network, where)
     valued = [index for index in range(len(headings)) if index not in naming]
     names = _period_names([columns[index] for index in naming], lines, source.place, options)
@@ -87,7 +89,7 @@ def _sheet(source: Source, network: Network, options: ReadOptions) -> tuple[Line
 def _with_units(header: Line, lines: list[Line], place: Place, options: ReadOptions) -> tuple[list[str], list[Line]]:
     """The headings with any row of units joined to them, and the rows below that."""
     first = lines[0].cells if lines else []
-    if not first or not is_unit(first[-1]) or any(map(looks_numeric, first)):
+    if not first or not (is_unit(first[-1]) or first[-1] == "-") or any(map(looks_numeric, first)):
         return header.cells, lines
     options.observer.warn(f"{place.at(lines[0].number)}: {shown(' '.join(first))} was read as a row of units")
     units = [*first, *[""] * len(header.cells)]

@@ -21,6 +21,8 @@ def cell_text(value: Any) -> str:
         return escape_formula(value)
     if isinstance(value, list):
         return "|".join(map(escape_item, value))
+    if isinstance(value, bool):
+        return str(value).lower()
     # Python refuses to print integers of thousands of digits, which t-signature counts can be.
     return f"{Decimal(value):f}" if isinstance(value, int) else str(value)
 

@@ -52,8 +52,8 @@ class ServiceSweep:
     def __init__(self, sweep: TracedSweep, control: Control) -> None:
         self._climb, self._plan, self._control = sweep.climb, sweep.plan, control
         self._weights = weights_under(self._climb, [modes.probabilities for modes in self._plan.pieces.modes], control)
-        self._fates: dict[int, list[Fates]] = {}
-        self._places: list[int] = [FIRST_NEED] * self._plan.leaves  # in the longest list of each table
+        self.fates: dict[int, list[Fates]] = {}
+        self.places: list[int] = [FIRST_NEED] * self._plan.leaves  # in the longest list of each table
         self._follow_all()
 
     def _follow_all(self) -> None:
@@ -68,8 +68,8 @@ class ServiceSweep:
                 if room > _MOST_NEEDS:
                     raise LimitError("the one-way links leave too many ways for a node to be reached")
             needs[table] = merged
-            self._places.append(int(merged.counts.max(initial=FIRST_NEED)))
-            held += sum(fates.places.nbytes for fates in self._fates[table]) + 8 * merged.counts.size * self._places[-1]
+            self.places.append(int(merged.counts.max(initial=FIRST_NEED)))
+            held += sum(fates.places.nbytes for fates in self.fates[table]) + 8 * merged.counts.size * self.places[-1]
             self._control.reserve(held + 6 * merged.masks.nbytes, "following every node")
             self._control.tick("following every node", table - self._plan.leaves, self._plan.leaves)
 
@@ -78,8 +78,8 @@ class ServiceSweep:
         plan, sides = self._plan, trace.sides
         bag = plan.rims[sides.outer] | plan.rims[sides.inner]
         leaving = np.array([1 << plan.slot_of_node[node] for node in plan.leaving[sides.merged]], np.int64)
-        most_of_a_pair = self._places[sides.outer] + self._places[sides.inner] - 2 * FIRST_NEED + len(leaving)
-        self._fates[sides.merged] = []
+        most_of_a_pair = self.places[sides.outer] + self.places[sides.inner] - 2 * FIRST_NEED + len(leaving)
+        self.fates[sides.merged] = []
         for arrows in trace.arrows:
             keys = (
                 self._climb.keys_of(sides.outer).take(arrows.outer, 0),
@@ -93,7 +93,7 @@ class ServiceSweep:
                 if filled < 0:
                     return False
                 places = places[:filled].copy()
-            self._fates[sides.merged].append(Fates(arrows, outer.counts, inner.counts, places))
+            self.fates[sides.merged].append(Fates(arrows, outer.counts, inner.counts, places))
         return True
 
     def _downward(self, outcome: int) -> Iterator[tuple[Sides, OfSides, dict[int, Array]]]:
@@ -108,7 +108,7 @@ class ServiceSweep:
             self._control.tick("sweeping back", top - table, self._plan.leaves)
 
     def _zeros(self, table: int, *more: int) -> Array:
-        return np.zeros((len(self._weights[table]), self._places[table], *more))
+        return np.zeros((len(self._weights[table]), self.places[table], *more))
 
     def chances(self, served: bool, slopes: Mapping[int, float] | None = None) -> dict[int, Chance]:
         """For each node, its chance of being served, or else of being cut off.
@@ -121,7 +121,7 @@ class ServiceSweep:
             outer, inner = (self._duals(table, derivatives) for table in sides[:2])
             leaving = self._plan.leaving[sides.merged]
             sums = np.zeros((len(leaving), 2, 2))
-            for fates in self._fates[sides.merged]:
+            for fates in self.fates[sides.merged]:
                 pull_chances(fates, OfSides(outer, inner, outer), chances, sums)
             found |= {node: Chance(*own[0]) for node, own in zip(leaving, sums.tolist(), strict=True)}
         return found
@@ -140,11 +140,11 @@ class ServiceSweep:
         stakes = [self._zeros(table) for table in range(len(self._weights))]
         for table, _ in plan.merges():
             sides = self._climb.traces[table].sides
-            for fates in self._fates[table]:
+            for fates in self.fates[table]:
                 push_stakes(fates, _of(sides, self._weights), _of(sides, stakes), of_leaving[table])
         at_leaves: dict[int, Array] = {}
         for sides, chances, at_leaves in self._downward(CUT):  # noqa: B007 (it is whole after the last merge)
-            for fates in self._fates[sides.merged]:
+            for fates in self.fates[sides.merged]:
                 pull_losses(fates, _of(sides, self._weights), _of(sides, stakes), chances, of_leaving[sides.merged])
         found = {}
         for leaf, piece in enumerate(plan.pieces.listed):

@@ -1,0 +1,1 @@
+"""Reliability against time, when nothing is repaired."""

@@ -1,0 +1,1 @@
+"""The set of upgrades within a budget that leaves the least unreliability."""

@@ -1,0 +1,108 @@
+"""Candidates, each of which gives one component other probabilities, and what a circuit says of sets of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel_cli.algorithms.circuit import Circuit
+from netrel_cli.algorithms.system import UNLIMITED
+from netrel_cli.jit import Array
+
+SAME = 1e-11  # unreliabilities within this share of each other are equal
+
+_SET_WORK = 40_000  # what Python spends on one set, in products of a circuit
+
+
+class Choice(NamedTuple):
+    component: int
+    probabilities: tuple[float, ...]  # of the component's modes
+    cost: int
+
+
+class Plan(NamedTuple):
+    chosen: tuple[int, ...]
+    cost: int
+    unreliability: float
+
+    def beats(self, other: Plan) -> bool:
+        """Of equal plans the cheaper wins, and then the shorter."""
+        if abs(self.unreliability - other.unreliability) > SAME * other.unreliability:
+            return self.unreliability < other.unreliability
+        return (self.cost, len(self.chosen)) < (other.cost, len(other.chosen))
+
+
+class Outlook(NamedTuple):
+    """From one set of probabilities. The arrays say what each candidate would do in place of its component's own."""
+
+    unreliability: float
+    with_each: Array
+    gains: Array  # against the component as it is today
+    best_gains: Array  # at least that: without any harm that it does in some modes, and with what was dropped
+
+
+class Choices:
+    """Arrays have a row for each candidate. Those of a component with fewer modes than others are padded."""
+
+    def __init__(self, circuit: Circuit, current: Array, choices: Sequence[Choice]) -> None:
+        self._circuit, self._current = circuit, current
+        self.components = np.array([choice.component for choice in choices], np.int64)
+        costs = [choice.cost for choice in choices]
+        self.costs = np.array(costs, np.int64 if sum(costs) < UNLIMITED else object)
+        counts = np.diff(circuit.starts)[self.components][:, None]
+        modes = np.arange(counts.max(initial=1))
+        self._is_real = modes < counts
+        self._inputs = circuit.starts[self.components][:, None] + np.minimum(modes, counts - 1)
+        self._shares, today = np.zeros(self._inputs.shape), current[self._inputs] * self._is_real
+        self._shares[self._is_real] = [share for choice in choices for share in choice.probabilities]
+        # The chances of being in each mode or a worse one.
+        self._at_most, self._at_most_today = np.cumsum(self._shares, axis=1), np.cumsum(today, axis=1)
+        self._relief = (self._at_most_today - self._at_most)[:, :-1] * self._is_real[:, 1:]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            #: How many times likelier each candidate can make any state.
+            self.ratios = np.where(self._shares > 0, self._shares / today, 1.0).max(axis=1, initial=1.0)
+        can_help = (self._relief > 0).any(axis=1) & np.isin(self.components, list(circuit.used))
+        self.useful = np.flatnonzero(can_help)
+        self._hidden_gain = 2 * circuit.dropped.weight if circuit.dropped else 0.0
+        self.work = 0
+
+    def cost_of(self, chosen: Sequence[int]) -> int:
+        return int(self.costs[list(chosen)].sum())
+
+    def open_to(self, chosen: Sequence[int], among: Array, money: int) -> Array:
+        """Those that the money buys, for components that have no candidate yet."""
+        is_taken = np.zeros(len(self._circuit.starts), bool)
+        is_taken[self.components[list(chosen)]] = True
+        return np.asarray(among[(self.costs[among] <= money) & ~is_taken[self.components[among]]])
+
+    def probabilities(self, chosen: Sequence[int], for_free: Array | None = None) -> Array:
+        """Each component with candidates `for_free` gets the best of them all, and of what it has today."""
+        probabilities, rows = self._current.copy(), list(chosen)
+        probabilities[self._inputs[rows][self._is_real[rows]]] = self._shares[rows][self._is_real[rows]]
+        if for_free is not None and len(for_free):
+            inputs, is_real = self._inputs[for_free], self._is_real[for_free]
+            least = np.ones(len(probabilities))
+            np.minimum.at(least, inputs, np.minimum(self._at_most[for_free], self._at_most_today[for_free]))
+            probabilities[inputs[is_real]] = np.diff(least[inputs], axis=1, prepend=0.0)[is_real]
+        return probabilities
+
+    def outlooks(self, sets: Sequence[Array]) -> list[Outlook]:
+        """The unreliability is linear in each component's probabilities, so one pass back gives every single change."""
+        failing, held = self._circuit.held(np.column_stack(sets))
+        self.work += len(sets) * (self._circuit.size + _SET_WORK)
+        held = np.moveaxis(held[self._inputs], 2, 0)
+        critical = np.maximum(-np.diff(held, axis=2), 0.0)
+        with_each, gains = (held * self._shares).sum(axis=2), (critical * self._relief).sum(axis=2)
+        best_gains = (critical * np.maximum(self._relief, 0.0)).sum(axis=2) + self._hidden_gain
+        return list(map(Outlook, failing.tolist(), with_each, gains, best_gains))
+
+    def outlook(self, chosen: Sequence[int]) -> Outlook:
+        return self.outlooks([self.probabilities(chosen)])[0]
+
+    def by_value(self, among: Array, gains: Array) -> Array:
+        """The most gain for the cost first."""
+        return np.asarray(
+            among[np.argsort(-gains[among] / np.maximum(self.costs[among].astype(float), 1e-9), kind="stable")]
+        )

@@ -1,0 +1,68 @@
+"""The `lifetime` command: reliability against time, with no repair."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from netrel_cli.algorithms.lifetimes.summary import covering_times, mean_life, pilot_times, quantile
+from netrel_cli.algorithms.lifetimes.survival import Survival
+from netrel_cli.analysis.demands import Level, demands_of
+from netrel_cli.analysis.hopeless import explain_zero
+from netrel_cli.analysis.lifetime_problem import LifetimeProblem, lifetime_problem
+from netrel_cli.analysis.methods import answers
+from netrel_cli.control import Control
+from netrel_cli.model.network import Network
+from netrel_cli.model.result import Result, Row
+
+COLUMNS = ("time", "demand", *answers.Answer._fields[:-1])
+SUMMARY_COLUMNS = ("demand", "mttf", "b10", "median", "status")
+
+
+def lifetime(network: Network, times: list[float] | None, summary: bool, control: Control) -> Result:
+    """By default, the times cover the fall of the lowest demand's curve, which is the last to end."""
+    ageing = lifetime_problem(network, control)
+    levels = demands_of(ageing.problem, control).levels
+    explain_zero(ageing.problem, [max(levels, key=lambda level: level.value)], control)
+    rows: dict[Level, list[Row]] = {}
+    for level in sorted(levels, key=lambda level: level.value):
+        survival = survival_of(ageing, level, control)
+        survival.record_in_full()
+        survival.tighten(np.unique(times) if times else pilot_times(survival))
+        if summary:
+            rows[level] = [summary_row(survival, level)]
+        else:
+            times = times or covering_times(survival)
+            rows[level] = list(curve_rows(survival, level, times))
+    listed = [row for level in levels for row in rows[level]]
+    if any(row[-1] != "exact" for row in listed):
+        control.observer.warn(
+            "the sweep had to drop unlikely states, so the status is bounds, and the pessimistic end is given"
+        )
+    return Result.of(SUMMARY_COLUMNS if summary else COLUMNS, listed)
+
+
+def survival_of(ageing: LifetimeProblem, level: Level, control: Control) -> Survival:
+    return Survival(ageing.problem.system, level.value, ageing.lives, control)
+
+
+def summary_row(survival: Survival, level: Level) -> Row:
+    figures = (mean_life(survival), quantile(survival, 0.1), quantile(survival, 0.5))
+    status = "exact" if all(figure.is_sure for figure in figures) else "bounds"
+    return (level.cell, *(float(f"{figure.value:.10g}") for figure in figures), status)
+
+
+def curve_rows(survival: Survival, level: Level, times: list[float]) -> Iterator[Row]:
+    points = survival.at(np.array(times))
+    for time, is_exact, (failing, working, missing) in zip(
+        times, points.are_exact, np.transpose(points).tolist(), strict=True
+    ):
+        answer = (
+            answers.exact(failing, working, "")
+            if is_exact
+            else answers.bounds(failing, min(failing + missing, 1.0), working, "")
+        )
+        is_whole = time < 1e15 and time == math.floor(time)
+        yield (int(time) if is_whole else time, level.cell, *answer[:-1])

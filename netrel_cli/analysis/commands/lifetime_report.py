@@ -1,0 +1,64 @@
+"""Gather what a report shows of a network's life without repair."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netrel_cli.algorithms.lifetimes.summary import covering_times, pilot_times
+from netrel_cli.analysis.commands.lifetime import COLUMNS, SUMMARY_COLUMNS, curve_rows, summary_row, survival_of
+from netrel_cli.analysis.commands.report import Rows
+from netrel_cli.analysis.demands import demands_of
+from netrel_cli.analysis.lifetime_problem import has_lives, lifetime_problem
+from netrel_cli.control import Control
+from netrel_cli.errors import BadValue, LimitError
+from netrel_cli.model.network import Network
+from netrel_cli.model.result import Result
+
+_POINTS = 121
+_TERMS_FOR_AN_ASIDE = 2_000_000  # beside an availability, the curve is shown only if it is this cheap
+
+
+class LifeFindings(NamedTuple):
+    summary: dict[str, Any]
+    curve: Rows
+    is_logarithmic: bool
+
+
+def is_about_lifetime(network: Network) -> bool:
+    """Some component ages, and no availability can be worked out for it."""
+    for settings in (each.settings for each in network.components()):
+        try:
+            if settings.life.weibull_scale and not settings.has_distribution:
+                return True
+            settings.odds()
+        except BadValue:
+            return settings.life.mttr is None
+    return False
+
+
+def life_findings(network: Network, control: Control) -> LifeFindings | None:
+    """For the lowest demand. None if nothing ages, or if that is only an aside and would take long."""
+    if not has_lives(network):
+        return None
+    is_aside = not is_about_lifetime(network) and not any(
+        each.settings.life.weibull_scale for each in network.components()
+    )
+    try:
+        ageing = lifetime_problem(network, control)
+        level = min(demands_of(ageing.problem, control).levels, key=lambda each: each.value)
+    except LimitError:
+        if is_about_lifetime(network):
+            raise
+        return None
+    survival = survival_of(ageing, level, control)
+    survival.record_in_full(*[_TERMS_FOR_AN_ASIDE] * is_aside)
+    if is_aside and not survival.is_whole:
+        return None
+    survival.tighten(pilot_times(survival))
+    _, first, *_, last = marks = covering_times(survival)
+    is_logarithmic = last > 2 * len(marks) * first
+    times = np.geomspace(first, last, _POINTS) if is_logarithmic else np.linspace(0, last, _POINTS)
+    curve = Result.of(COLUMNS, list(curve_rows(survival, level, times.tolist()))).rows
+    return LifeFindings(dict(zip(SUMMARY_COLUMNS, summary_row(survival, level), strict=True)), curve, is_logarithmic)

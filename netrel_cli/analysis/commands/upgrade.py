@@ -1,0 +1,77 @@
+"""The `upgrade` command: the best candidates for each budget, and how much better any could be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from netrel_cli.algorithms.circuit import FAILING, WORKING
+from netrel_cli.algorithms.sweep.evaluators.pacing import ROUNDING
+from netrel_cli.algorithms.upgrades.search import Found, Search
+from netrel_cli.analysis.methods import answers
+from netrel_cli.analysis.upgrade_problem import UpgradeProblem, upgrade_problem
+from netrel_cli.control import Control
+from netrel_cli.model.network import Network
+from netrel_cli.model.quantities import Capacity, plain
+from netrel_cli.model.result import Result, Row
+from netrel_cli.model.upgrades import Upgrade
+
+COLUMNS = ("budget", "cost", "upgrades", "unreliability", "floor", "optimal", "status")
+
+_SEARCH_WORK = 8_000_000_000  # products of the circuit, for all budgets together: a quarter of a minute
+_SWEEP_TIME_SHARE = 0.5  # of --time-limit
+_PROOF_MARGIN = 1e-9  # of the unreliability. More dropped weight than this leaves a plan unproven
+
+
+def upgrade(
+    network: Network,
+    upgrades: Sequence[Upgrade],
+    budgets: list[Capacity],
+    for_service: bool,
+    time_limit: float | None,
+    control: Control,
+) -> Result:
+    control = control.within(time_limit)
+    problem = upgrade_problem(network, upgrades, for_service, control.with_time_share(_SWEEP_TIME_SHARE))
+    choices, everything = problem.choices, sum(each.candidate.cost for each in upgrades)
+    ascending, rows = sorted(set(budgets)), {}
+    known: tuple[int, ...] = ()
+    for done, budget in enumerate(ascending):
+        share = 1 / (len(ascending) - done)
+        work = math.inf if time_limit else share * (_SEARCH_WORK - choices.work)
+        money = math.floor(min(budget, everything) / problem.cost_unit)
+        with control.stage(f"the search for a budget of {plain(budget)}"):
+            found = Search(choices, money, work, control.with_time_share(share)).run(known)
+        known, rows[budget] = found.plan.chosen, (plain(budget), *_cells(found, problem, upgrades))
+    result = Result.of(COLUMNS, [rows[budget] for budget in budgets])
+    _warn_of_limits(result, control)
+    return result
+
+
+def _cells(found: Found, problem: UpgradeProblem, upgrades: Sequence[Upgrade]) -> Row:
+    plan, circuit = found.plan, problem.circuit
+    probabilities = problem.choices.probabilities(plan.chosen)[:, None]
+    outcomes = circuit.outcomes(probabilities)
+    failing, working = float(outcomes[FAILING, 0]), max(float(outcomes[WORKING, 0]), 0.0)
+    missing = float(circuit.missing(probabilities, outcomes)[0])
+    is_exact = missing <= ROUNDING * failing
+    answer = (
+        answers.exact(failing, working, "")
+        if is_exact
+        else answers.bounds(failing, min(failing + missing, 1.0), working, "")
+    )
+    is_optimal = found.floor >= plan.unreliability and missing <= _PROOF_MARGIN * failing
+    floor = answer.unreliability_low if found.floor >= plan.unreliability else max(found.floor, 0.0)
+    ids = [upgrades[index].candidate.id for index in plan.chosen]
+    return plain(plan.cost * problem.cost_unit), ids, answer.unreliability, floor, is_optimal, answer.status
+
+
+def _warn_of_limits(result: Result, control: Control) -> None:
+    if any(row["status"] != "exact" for row in result):
+        control.observer.warn(
+            "the sweep had to drop unlikely states, so the status is bounds, and the pessimistic end is given"
+        )
+    if unproven := [str(row["budget"]) for row in result if not row["optimal"]]:
+        control.observer.warn(
+            f"for a budget of {', '.join(unproven)}, the set is not proven best; --time-limit can search longer"
+        )

@@ -1,0 +1,56 @@
+"""Load candidate upgrades, and complete them from the network and the options."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from netrel_cli.api.call import Call
+from netrel_cli.api.loading import link_settings, read_options, side_file_options
+from netrel_cli.api.options import FilePath, Options
+from netrel_cli.errors import Place, listing
+from netrel_cli.formats.networks.lengths import with_needed_lengths
+from netrel_cli.formats.networks.links import with_link_capacity
+from netrel_cli.formats.plans.candidates import candidates_in, read_candidates
+from netrel_cli.formats.text.tree import from_python
+from netrel_cli.model.network import NO_ATTRIBUTES, Link, Network
+from netrel_cli.model.quantities import Settings
+from netrel_cli.model.upgrades import Upgrade, upgrades_of, with_new_links
+
+
+def load_upgrades(
+    call: Call, given: FilePath | Sequence[Mapping[str, Any]], options: Options, for_service: bool
+) -> list[Upgrade]:
+    network, reading = call.network, read_options(options)
+    if isinstance(given, str | os.PathLike):
+        own = replace(side_file_options(options), columns=reading.columns, ignored=reading.ignored)
+        candidates = read_candidates(call.side_file("candidates", given), own)
+    else:
+        tree = from_python(given, Place("the candidates"))
+        candidates = candidates_in(tree, Place("the candidates"))
+        call.record("candidates", tree)
+    is_one_way = (network.direction_is_stated or bool(reading.directed)) and all(
+        link.directed for link in network.links
+    )
+    settings = with_link_capacity(link_settings(network.options) or Settings(), reading)
+    new_link = Link("", "", "", is_one_way and bool(network.links), settings, NO_ATTRIBUTES, Place())
+    upgrades = _with_lengths(upgrades_of(network, candidates, new_link, reading.observer), network, call)
+    bare = [each.candidate for each in upgrades if not each.before and not each.settings.states_capacity]
+    if (
+        bare
+        and not (for_service or network.question.terminals)
+        and any(each.settings.states_capacity for each in network.carriers())
+    ):
+        reading.observer.warn(
+            f"{bare[0].place}: with no capacity, these new links carry 1: {listing((each.id for each in bare), 5)}"
+        )
+    return upgrades
+
+
+def _with_lengths(upgrades: list[Upgrade], network: Network, call: Call) -> list[Upgrade]:
+    links = tuple(each.link._replace(id=each.candidate.id) for each in upgrades if each.link)
+    alone = replace(with_new_links(network, links), links=links)
+    measured = iter(with_needed_lengths(alone, call.control.observer).links)
+    return [each._replace(settings=next(measured).settings) if each.link else each for each in upgrades]

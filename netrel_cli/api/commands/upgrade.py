@@ -1,0 +1,57 @@
+"""`netrel_cli.upgrade`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
+
+from netrel_cli.api.call import Call
+from netrel_cli.api.docstrings import takes_shared_options
+from netrel_cli.api.options import FilePath, NetworkLike, Number, Options, positive, separated
+from netrel_cli.errors import located
+from netrel_cli.formats.text import numbers
+from netrel_cli.model.result import Result
+
+
+@takes_shared_options
+def upgrade(
+    network: NetworkLike,
+    *,
+    candidates: FilePath | Sequence[Mapping[str, Any]],
+    budget: Number | Iterable[Number],
+    service: bool = False,
+    time_limit: Number | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """The set of candidates within each budget that leaves the least unreliability, with a proof where work allows.
+
+    Args:
+        network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
+        candidates: A file, or a list of dicts. Each has `id`, `cost`, settings, and either the `component` whose
+            distribution they replace, or `from` and `to` for a new link.
+        budget: One or more.
+        service: Lower the mean over all customers, as `service` gives it, and not the file's question.
+        time_limit: Search for about this many seconds, in place of a fixed amount of work.
+        **options: The shared options, listed below.
+
+    Returns:
+        A row for each budget, with `budget`, `cost`, `upgrades` (a list of ids), `unreliability`, `floor` (which no
+        set within the budget is below), `optimal` and `status`.
+
+    Example:
+        >>> import netrel_cli as netrel
+        >>> bypass = {"id": "bypass", "cost": 5, "from": "s", "to": "t", "p": 0.9}
+        >>> spare = {"id": "spare", "cost": 2, "component": "e1", "p": 0.99}
+        >>> bridge = netrel.load("sample_networks/bridge.txt", terminals="s,t", link_p=0.9)
+        >>> [row["upgrades"] for row in netrel.upgrade(bridge, candidates=[bypass, spare], budget=[2, 6])]
+        [['spare'], ['bypass']]
+    """
+    from netrel_cli.analysis.commands.upgrade import upgrade as analyse
+    from netrel_cli.api.candidates import load_upgrades
+
+    texts, limit = separated(budget, "budget"), positive(time_limit, "time_limit")
+    with located(None):
+        budgets = [numbers.capacity(text, "--budget") for text in texts]
+    call = Call("upgrade", network, options, budget=texts, service=service, time_limit=limit)
+    upgrades = load_upgrades(call, candidates, options, for_service=service)
+    return call.recorded(analyse(call.network, upgrades, budgets, service, limit, call.control))

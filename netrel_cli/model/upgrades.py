@@ -1,0 +1,111 @@
+"""What candidate upgrades would do to a network."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from netrel_cli.control import Observer
+from netrel_cli.errors import InputError, listing, shown, suggestion
+from netrel_cli.model.network import NO_ATTRIBUTES, Component, Link, Network, Node
+from netrel_cli.model.quantities import Settings
+from netrel_cli.model.supplied import Candidate
+
+Kind = Literal["link", "node", "supply", "risk group", "component"]
+Target = tuple[Kind, str]  # a node goes by its name, and the others by their ids
+
+
+class Upgrade(NamedTuple):
+    candidate: Candidate
+    target: Target
+    before: Component | None  # None for a new link
+    link: Link | None  # as it would be, if it is one
+    settings: Settings
+
+
+def parts_of(network: Network) -> dict[Target, Component]:
+    """All that a candidate can improve, which includes nodes and supplies that never fail."""
+    parts = [Component(each.id, "link", each.settings, each.place) for each in network.links]
+    parts += [Component(each.id, "supply", each.settings, each.place) for each in network.supplies]
+    parts += [Component(each.id, "risk group", each.settings, each.place) for each in network.risk_groups]
+    parts += [Component(each.name, "node", each.settings, each.place) for each in network.nodes.values()]
+    return {(part.kind, part.id): part for part in parts}
+
+
+def upgrades_of(network: Network, candidates: Sequence[Candidate], new_link: Link, observer: Observer) -> list[Upgrade]:
+    """`new_link` has the direction and the settings of a new link that states none."""
+    parts, links = parts_of(network), {link.id: link for link in network.links}
+    junctions = _new_junctions(network, candidates, observer)
+    found = []
+    for candidate in candidates:
+        if candidate.component:
+            target = _target(candidate, parts)
+            settings = parts[target].settings.replaced_by(candidate.settings)
+            link = links[target[1]]._replace(settings=settings, place=candidate.place) if target[0] == "link" else None
+            found.append(Upgrade(candidate, target, parts[target], link, settings))
+        else:
+            tail, head = (
+                end if end in junctions else network.node_named(end, candidate.place) for end in candidate.ends
+            )
+            directed = new_link.directed if candidate.directed is None else candidate.directed
+            settings = new_link.settings.replaced_by(candidate.settings)
+            link = Link(f"candidate {candidate.id}", tail, head, directed, settings, NO_ATTRIBUTES, candidate.place)
+            found.append(Upgrade(candidate, ("link", link.id), None, link, settings))
+    return found
+
+
+def _target(candidate: Candidate, parts: Mapping[Target, Component]) -> Target:
+    name = candidate.component
+    targets: list[Target] = [
+        ("link", name),
+        ("supply", name),
+        ("risk group", name),
+        ("node", name),
+        ("node", name.removeprefix("node ")),
+    ]
+    for target in targets:
+        if target in parts:
+            return target
+    hint = suggestion(name, [each for _, each in parts])
+    raise InputError(f"candidate {shown(candidate.id)}: there is no component {shown(name)}{hint}", candidate.place)
+
+
+def _new_junctions(network: Network, candidates: Sequence[Candidate], observer: Observer) -> set[str]:
+    """A name that only one new link has would be a dead end, so it is taken for a mistake."""
+    uses = Counter(end for candidate in candidates if not candidate.component for end in set(candidate.ends))
+    new = [name for name, count in uses.items() if count > 1 and network.node_if_any(name) is None]
+    if new:
+        observer.warn(
+            f"{candidates[0].place.file}: new links meet at {listing(new, 5)}, taken to be new nodes that never fail"
+        )
+    return set(new)
+
+
+def with_new_links(network: Network, links: Sequence[Link]) -> Network:
+    """The question stays about the nodes that there were."""
+    nodes = {end: Node(end, place=link.place) for link in links for end in link[1:3] if end not in network.nodes}
+    question = (
+        replace(network.question, terminals=tuple(network.nodes))
+        if network.question.terminals == "all"
+        else network.question
+    )
+    return replace(network, nodes={**network.nodes, **nodes}, links=(*network.links, *links), question=question)
+
+
+def with_changed(network: Network, settings: Mapping[Target, Settings]) -> Network:
+    return replace(
+        network,
+        links=tuple(each._replace(settings=settings.get(("link", each.id), each.settings)) for each in network.links),
+        supplies=tuple(
+            each._replace(settings=settings.get(("supply", each.id), each.settings)) for each in network.supplies
+        ),
+        risk_groups=tuple(
+            each._replace(settings=settings.get(("risk group", each.id), each.settings)) for each in network.risk_groups
+        ),
+        nodes={
+            name: each._replace(settings=settings.get(("node", name), each.settings))
+            for name, each in network.nodes.items()
+        },
+    )

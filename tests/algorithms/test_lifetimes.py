@@ -1,0 +1,110 @@
+"""Reliability against time, against brute force and closed forms."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, strategies
+from pytest import approx
+
+import netrel_cli as netrel
+from netrel_cli.algorithms.lifetimes.survival import Survival
+from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
+from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.system import Band, coarsened
+from netrel_cli.analysis.problem import problem_of
+from netrel_cli.control import Control
+from tests import naive
+from tests.networks import grid, of_edges, random_network
+
+TIMES = [0, 0.01, 70, 400, 5000]
+
+
+def ageing(seed):
+    """A network, and a function that gives it with the probabilities of one time."""
+    chance, network = random.Random(seed), random_network(seed, most_states=200)
+    network["links"].append({"id": "worn", "from": "a", "to": "c", "p": 1})
+    entries = [
+        *network["links"],
+        *network["nodes"].values(),
+        *network.get("supplies", []),
+        *network.get("risk_groups", []),
+    ]
+    lives = [
+        (each, chance.choice([50, 300]), chance.choice([0.5, 1, 2.5]))
+        for each in entries
+        if "p" in each and (chance.random() < 0.7 or each.get("id") == "worn")
+    ]
+    for entry, scale, shape in lives:
+        del entry["p"]
+        entry |= {"mttf": scale} if shape == 1 else {"weibull_scale": scale, "weibull_shape": shape}
+    loaded = netrel.load(network)
+
+    def at(time):
+        for entry, scale, shape in lives:
+            entry["p"] = math.exp(-((time / scale) ** shape))
+        return network
+
+    return loaded, at
+
+
+@given(strategies.integers(0, 10**9), strategies.booleans())
+def test_each_time_agrees_with_brute_force(seed, on_a_tree):
+    loaded, at = ageing(seed)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Layouts, "tree_is_better", lambda _: on_a_tree)
+        rows = netrel.lifetime(loaded, time=TIMES).rows
+    tables = {time: list(naive.states(at(time))) for time in TIMES}
+    for row in rows:
+        assert row["status"] == "exact"
+        assert row["unreliability"] == approx(
+            naive.unreliability(tables[row["time"]], naive.demand_of(row)), rel=1e-6, abs=1e-15
+        )
+
+
+def test_what_one_set_of_probabilities_dropped_is_bounded_under_the_others():
+    system = coarsened(problem_of(netrel.load(grid(7, q=1e-3))).system, Band(1, 1))[0]
+    recorder = Recorder(system, 1, Control())
+    dropping = recorder.closely([modes.probabilities for modes in system.modes], 1e-3, Effort())
+    downs = np.array([1e-6, 1e-3, 0.01, 0.3])
+    sets = np.tile([downs, 1 - downs], (len(system.modes), 1))
+    truth, found = recorder.in_full(math.inf).outcomes(sets), dropping.outcomes(sets)
+    missing = dropping.missing(sets, found)
+    assert (found <= truth * (1 + 1e-12)).all()
+    assert (found + missing >= truth * (1 - 1e-12)).all()
+    assert missing[1] < 1e-8 < 1e-3 < missing[3]
+
+
+def test_bounds_enclose_the_curve_when_no_circuit_holds_every_state(monkeypatch):
+    network, times = grid(9, weibull_scale=1000, weibull_shape=1.5), [0, 1, 30, 300, 700, 1500, 9000]
+    truth, summary = netrel.lifetime(network, time=times).rows, netrel.lifetime(network, summary=True).rows[0]
+    monkeypatch.setattr(Survival, "record_in_full", lambda _: None)
+    monkeypatch.setattr("netrel_cli.algorithms.lifetimes.survival._DROPPING_EFFORT", 20_000_000)
+    rows = netrel.lifetime(network, time=times).rows
+    assert "bounds" in {row["status"] for row in rows}
+    for row, true in zip(rows, truth, strict=True):
+        assert (
+            row["unreliability_low"] * (1 - 1e-12) <= true["unreliability"] <= row["unreliability_high"] * (1 + 1e-12)
+        )
+    rough = netrel.lifetime(network, summary=True).rows[0]
+    assert all(0.5 * summary[name] < rough[name] <= summary[name] * (1 + 1e-8) for name in ("mttf", "b10", "median"))
+
+
+@pytest.mark.parametrize("shape", [0.08, 0.3, 1, 3.5, 60])
+def test_the_summary_of_links_in_series_is_that_of_one_weibull(shape):
+    network = of_edges([(1, 2), (2, 3), (3, 4)], weibull_scale=500, weibull_shape=shape)
+    row, scale = netrel.lifetime(network, terminals="1,4", summary=True).rows[0], 500 / 3 ** (1 / shape)
+    expected = [math.gamma(1 + 1 / shape), (-math.log(0.9)) ** (1 / shape), math.log(2) ** (1 / shape)]
+    assert [row[name] / scale for name in ("mttf", "b10", "median")] == approx(expected, rel=1e-8, abs=0)
+
+
+def test_rates_that_differ_a_millionfold():
+    links = [
+        {"from": "s", "to": "t", "mttf": 1},
+        {"from": "s", "to": "m", "mttf": 1e6},
+        {"from": "m", "to": "t", "p": 1e-6},
+    ]
+    row = netrel.lifetime({"links": links}, terminals="s,t", summary=True).rows[0]
+    assert row["mttf"] == approx(1 + 1e-6 * (1e6 - 1 / (1 + 1e-6)), rel=1e-8)

@@ -1,9 +1,11 @@
 """Lifetimes and upgrades. The published networks are those of `public.py` and `infrastructure.py`."""
 
 import random
+import warnings
 
 import netrel_cli
-from benchmarks.harness import alone, compute, data_folder, heading
+from benchmarks import peers
+from benchmarks.harness import agree, alone, at_most, compute, data_folder, faster, heading
 from benchmarks.workloads import ours, shuffled_grid
 
 SIDE = 10
@@ -12,6 +14,7 @@ TIMES = [10.0 * step for step in range(1, 101)]
 
 
 def planning():
+    warnings.simplefilter("ignore", netrel_cli.NetrelWarning)
     heading("Lifetimes and upgrades")
     _lifetimes()
     if data := data_folder():

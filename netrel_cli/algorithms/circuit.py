@@ -28,6 +28,7 @@ _MOST_LANES = 32  # more leave the cache, and fewer give the vector loops no ful
 _CACHED_VALUES = 1 << 22  # entries times lanes, in one pass
 _MOST_PRODUCTS = 1 << 27  # in one call. Ctrl-C waits for them
 _BYTES_A_TERM = 24  # twice its three numbers, for the moment when all are joined
+_UNDERFLOW = 1e-290
 _SUM_ERROR = 1e-13  # how far rounding can move the total of the kept weights
 
 _LEFT, _RIGHT, _TARGET, _FIRST_TERM, _LAST_TERM, _CLEARED = range(6)
@@ -118,14 +119,14 @@ class Circuit:
         It is at most what the outcomes lack of 1. That shows nothing below rounding, but no history is likelier than
         it was for the sweep by more than the product of each component's largest ratio.
         """
-        if not self.dropped or not self.dropped.weight:
+        if not self.dropped:
             return np.zeros(probabilities.shape[1])
         with np.errstate(all="ignore"):
             ratios = np.where(probabilities > 0, probabilities / self.dropped.priorities[:, None], 0.0)
-            growth = np.log(np.maximum.reduceat(ratios, self.starts[:-1])[sorted(self.used)]).sum(axis=0)
-            return np.asarray(
-                np.minimum(self.dropped.weight * np.exp(growth), np.maximum(1 - outcomes.sum(axis=0), 0) + _SUM_ERROR)
-            )
+            growth = np.exp(np.log(np.maximum.reduceat(ratios, self.starts[:-1])[sorted(self.used)]).sum(axis=0))
+            # A weight of 0 may stand for histories that were impossible then, or too unlikely for a double.
+            by_ratios = np.where(growth <= 1, self.dropped.weight, max(self.dropped.weight, _UNDERFLOW)) * growth
+        return np.asarray(np.minimum(by_ratios, np.maximum(1 - outcomes.sum(axis=0), 0) + _SUM_ERROR))
 
     @cached_property
     def _reusing(self) -> _Layout:

@@ -191,11 +191,31 @@ def sampling():
     faster("all 1,176 pairs of the 7x7 grid, two cores", two, "one core", one, 1.7)
 
 
+def _starting():
+    bare = process([sys.executable, "-c", "import numpy, click, yaml"], 8)
+    with tempfile.TemporaryDirectory() as empty:
+        uncached = ["env", f"NETREL_CACHE_DIR={empty}", *NETREL]
+        for command in ("mps", "dmps", "reliability", "states", "tsig"):
+            small = process([*uncached, command, SAMPLES / "bai-bridge.yaml"], 8)
+            at_most(
+                f"{command} on bai-bridge, no cache, whole process",
+                small,
+                "B: importing NumPy, click and PyYAML",
+                bare,
+                3,
+            )
+        large = ["reliability", SAMPLES / "cost239.yaml"]
+        alone("COST239 with an empty cache, whole process", process([*uncached, *large], 1))
+    at_once = "from netrel_cli import runtime; runtime.kernels_are_compiled.set(); import netrel_cli.__main__"
+    usual, compiled = process([*NETREL, *large], 8), process([sys.executable, "-c", at_once, *large], 8)
+    alone("the same with a full one", usual)
+    lost = usual._replace(seconds=max(usual.seconds - compiled.seconds, 0.0))
+    at_most("of which lost by starting uncompiled", lost, "B", bare, 2)
+
+
 def overheads():
     heading("Start-up and reading")
-    bare = process([sys.executable, Path(__file__).with_name("one_kernel.py")], 8)
-    small = process([*NETREL, "reliability", SAMPLES / "bai-bridge.yaml"], 8)
-    at_most("a warm run on bai-bridge, whole process", small, "Numba and one cached kernel", bare, 1.5)
+    _starting()
     bridge = "from graphillion import GraphSet as G; e = ['su', 'sv', 'uv', 'ut', 'vt']; e = list(map(tuple, e)); "
     bridge += "G.set_universe(e); assert abs(G.reliability(dict.fromkeys(e, 0.9), ['s', 't']) - 0.97848) < 1e-12"
     tiny = process([*NETREL, "reliability", SAMPLES / "bridge.txt", "--terminals", "s,t", "--link-p", "0.9"], 8)

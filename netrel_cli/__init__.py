@@ -7,6 +7,7 @@
 """
 
 from netrel_cli.api.commands.adequacy import adequacy
+from netrel_cli.api.commands.compile import compile
 from netrel_cli.api.commands.convert import convert
 from netrel_cli.api.commands.diff import diff
 from netrel_cli.api.commands.dmcs import dmcs
@@ -39,6 +40,7 @@ __all__ = [
     "Result",
     "__version__",
     "adequacy",
+    "compile",
     "convert",
     "diff",
     "dmcs",

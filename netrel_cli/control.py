@@ -9,13 +9,14 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
-from pathlib import Path
+from itertools import chain
 from typing import TypeVar
 
 from netrel_cli.errors import LimitError, NetrelWarning
+from netrel_cli.runtime import kernels_are_compiled, work_clock
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -72,15 +73,15 @@ class Control:
             raise LimitError(f"{what} would outgrow the memory limit of {size_text(self.memory)}")
 
     def within(self, seconds: float | None) -> Control:
-        return self if seconds is None else replace(self, deadline=time.monotonic() + seconds)
+        return self if seconds is None else replace(self, deadline=work_clock.now() + seconds)
 
     def with_time_share(self, share: float) -> Control:
         """A control that ends after this share of the time left."""
-        return self if self.deadline is None else self.within((self.deadline - time.monotonic()) * share)
+        return self if self.deadline is None else self.within((self.deadline - work_clock.now()) * share)
 
     @property
     def expired(self) -> bool:
-        return self.deadline is not None and time.monotonic() > self.deadline
+        return self.deadline is not None and work_clock.now() > self.deadline
 
     def tick(self, task: str, done: float, total: float | None = None) -> None:
         """Report progress, and stop the work if its time is up."""
@@ -96,9 +97,14 @@ class Control:
 
     def map(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
         """`work` over `items`, in order, on threads that run a little ahead of the consumer."""
-        if self.jobs == 1:
-            yield from map(work, items)
-            return
+        items = iter(items)
+        for item in items:
+            if self.jobs > 1 and kernels_are_compiled.is_set():
+                yield from self._on_threads(work, chain([item], items))
+            else:
+                yield work(item)
+
+    def _on_threads(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
         pool = _thread_pool(self.jobs, os.getpid())
         running: deque[Future[Outcome]] = deque()
         try:
@@ -137,18 +143,3 @@ def size_text(size: float) -> str:
         if size < 1024 or unit == "G":
             break
     return f"{size:.4g}{unit}"
-
-
-def machine_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def machine_memory() -> float:
-    """The most that a job can use without being killed, as far as the system tells."""
-    limits = [float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for container_limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(ValueError, OSError):
-            limits.append(int(Path(container_limit).read_text()))
-    return 0.85 * min(limits)

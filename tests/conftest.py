@@ -10,9 +10,16 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from netrel_cli.cli.main import main
+from netrel_cli.jit import UNCOMPILED
+from netrel_cli.runtime import kernels_are_compiled
 from tests.networks import AWKWARD
 
 ROOT = Path(__file__).parent.parent
+
+# Whether a kernel is tested compiled must not depend on which tests ran before. tests/jit has the other way.
+if not UNCOMPILED:
+    kernels_are_compiled.set()
+os.environ["NETREL_TRACEBACK"] = "1"
 
 # NETREL_EXAMPLES=2000 searches harder, with fresh seeds.
 settings.register_profile(
@@ -24,6 +31,18 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("netrel")
+
+
+def only_once(function):
+    """For slow work that a test would repeat with the same arguments."""
+    found = []
+
+    def first_result(*arguments):
+        if not found:
+            found.append(function(*arguments))
+        return found[0]
+
+    return first_result
 
 
 class Run(NamedTuple):

@@ -3,10 +3,11 @@
 import os
 import re
 import subprocess
-import sys
 from contextlib import suppress
 
 import pytest
+
+from tests.processes import words
 
 
 def on_a_terminal(line, columns=80, with_errors=False):
@@ -15,7 +16,7 @@ def on_a_terminal(line, columns=80, with_errors=False):
         pytest.skip("needs a pseudo-terminal")
     terminal, its_end = os.openpty()
     process = subprocess.Popen(
-        [sys.executable, "-m", "netrel_cli", *line.replace("@", "sample_networks/").split()],
+        words(line),
         stdout=its_end,
         stderr=its_end if with_errors else subprocess.DEVNULL,
         env={**os.environ, "COLUMNS": str(columns), "TERM": "xterm", "PYTHONUTF8": "1"},

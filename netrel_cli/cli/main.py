@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import gc
 import os
+import signal
 import sys
+import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -15,7 +17,15 @@ from netrel_cli.cli.terminal import complain
 from netrel_cli.errors import LimitError, NetrelError
 from netrel_cli.version import __version__
 
+INTERNAL_ERROR = 4
 INTERRUPTED = 130
+
+
+class _Stopped(BaseException):
+    """By a signal. Like Ctrl-C, it unwinds the work, which removes any unfinished file."""
+
+    def __init__(self, number: int) -> None:
+        self.exit_status = 128 + number
 
 
 @click.group(
@@ -47,14 +57,36 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
+    except _Stopped as stop:
+        return stop.exit_status
+    except SystemExit as leaving:  # click's own, after shell completion or help into a closed pipe
+        return 0 if isinstance(leaving.__context__, OSError) else int(leaving.code or 0)
+    except Exception as error:
+        return _unexpected(error)
+
+
+def _unexpected(error: Exception) -> int:
+    """Python would exit with 1, which means that a requirement was not met."""
+    if os.environ.get("NETREL_TRACEBACK"):
+        traceback.print_exception(error)
+    summary = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
+    complain(f"internal error: {summary}; NETREL_TRACEBACK=1 shows where")
+    return INTERNAL_ERROR
+
+
+def _stop(number: int, _frame: object) -> None:
+    raise _Stopped(number)
 
 
 def run() -> None:
     """The entry point. Collecting garbage while Numba loads, and tearing it down, would slow small runs by half."""
     gc.set_threshold(200_000, 50, 100)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix algebra here, and its threads are slow to start
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:  # nohup ignores one
+            signal.signal(getattr(signal, name), _stop)
     status = main()
-    for stream in (sys.stdout, sys.stderr):
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):
             stream.flush()
     os._exit(status)

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 from netrel_cli.api.saving import RESULT_WRITERS, result_format
 from netrel_cli.cli.terminal import Terminal
 from netrel_cli.errors import InputError
-from netrel_cli.formats.text.atomic import atomic_file
+from netrel_cli.formats.text.atomic import atomic_file, is_closed_pipe
 from netrel_cli.model.result import Result
 
 _INPUTS = ("network", "nodes", "supplies", "distributions", "profile", "candidates", "a", "b")
@@ -26,13 +26,18 @@ def _destination(path: str | None) -> Iterator[BinaryIO]:
         if path:
             with atomic_file(path) as file:
                 yield file
+        elif sys.stdout is None:
+            raise InputError("standard output is closed; name a file with -o")
         else:
             yield sys.stdout.buffer
             sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        raise InputError(f"cannot write the output: {error.strerror}") from None
+        if not is_closed_pipe(error):
+            raise InputError(f"cannot write the output: {error.strerror}") from None
+
+
+def writes_to_a_screen(path: str | None) -> bool:
+    return not path and sys.stdout is not None and sys.stdout.isatty()
 
 
 @contextmanager
@@ -55,7 +60,7 @@ def _session(arguments: dict[str, Any]) -> Iterator[tuple[str | None, Terminal]]
 def show(command: Callable[..., Result], arguments: dict[str, Any]) -> Result:
     chosen = arguments.pop("format")
     with _session(arguments) as (path, terminal), _destination(path) as file:
-        to_screen = not path and sys.stdout.isatty()
+        to_screen = writes_to_a_screen(path)
         if not chosen:
             by_name = path and ("table" if PurePath(path).suffix.lower() == ".txt" else result_format(path))
             chosen = by_name or ("table" if to_screen else "csv")

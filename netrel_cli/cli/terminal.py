@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from netrel_cli.control import Observer
@@ -22,7 +23,10 @@ def printable(text: str) -> str:
 
 
 def complain(text: str) -> None:
-    print(f"netrel: {printable(text)}", file=sys.stderr)
+    """With standard error closed, `print` would fall back on standard output, and spoil the result."""
+    if sys.stderr:
+        with suppress(OSError):
+            print(f"netrel: {printable(text)}", file=sys.stderr)
 
 
 class Terminal(Observer):
@@ -30,7 +34,7 @@ class Terminal(Observer):
 
     def __init__(self, quiet: bool, verbose: bool) -> None:
         self._quiet, self._verbose = quiet, verbose
-        self._shows_progress = not quiet and sys.stderr.isatty()
+        self._shows_progress = not quiet and bool(sys.stderr) and sys.stderr.isatty()
         self._next_refresh = time.monotonic() + _QUIET_SECONDS
         self._bar: Progress | None = None
 

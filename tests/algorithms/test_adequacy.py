@@ -13,6 +13,7 @@ from netrel_cli.algorithms.adequacy import convolution
 from netrel_cli.algorithms.adequacy.listed import Listing
 from netrel_cli.algorithms.adequacy.sampled import sampled_risks
 from netrel_cli.algorithms.adequacy.swept import PeriodSweeps
+from netrel_cli.algorithms.sampling.likely_cuts import likely_cuts
 from netrel_cli.algorithms.sampling.rounds import Target
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.analysis.adequacy_problem import adequacy_problem
@@ -21,6 +22,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import Place
 from netrel_cli.model.supplied import Profile
 from tests import naive
+from tests.conftest import only_once
 from tests.networks import grid, random_network
 
 CONTROL = Control()
@@ -140,7 +142,8 @@ def test_samples_come_close_to_brute_force(seed):
 
 
 @pytest.mark.parametrize("q", [0.05, 1e-6])
-def test_both_intervals_hold_the_truth_19_times_in_20(q):
+def test_both_intervals_hold_the_truth_19_times_in_20(q, monkeypatch):
+    monkeypatch.setattr("netrel_cli.algorithms.adequacy.sampled.likely_cuts", only_once(likely_cuts))
     units = [{"id": f"u{n}", "node": node, "capacity": 4 + n, "q": q} for n, node in enumerate("1166")]
     network = grid(2, 3, q=q, capacity=5) | {"supplies": units, "demands": {"2": 3, "3": 2.5, "5": 4}}
     del network["source"], network["sink"]

@@ -13,6 +13,7 @@ from netrel_cli.analysis.demands import demands_of
 from netrel_cli.analysis.problem import problem_of
 from netrel_cli.control import Control
 from tests import naive
+from tests.conftest import only_once
 from tests.networks import THREE_STATES, grid, made_reliable, networks, of_edges
 
 
@@ -64,7 +65,8 @@ def test_estimates_lie_near_the_truth_however_rare_failure_is(network):
         of_edges(combinations("abcdef", 2), q=1e-3) | {"terminals": "all"},
     ],
 )
-def test_intervals_cover_the_exact_value_95_times_in_100(network):
+def test_intervals_cover_the_exact_value_95_times_in_100(network, monkeypatch):
+    monkeypatch.setattr(proposal, "likely_cuts", only_once(proposal.likely_cuts))
     loaded = netrel.load(network)
     truth = netrel.reliability(loaded).rows[0]["unreliability"]
     rows = [netrel.reliability(loaded, method="mc", samples=2000, seed=seed).rows[0] for seed in range(200)]

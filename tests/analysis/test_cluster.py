@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import subprocess
 import threading
 import time
 from itertools import combinations
@@ -12,19 +13,19 @@ from distributed import LocalCluster
 
 from netrel_cli.analysis.workers import cluster as cluster_module
 from tests.networks import edge_list
+from tests.processes import eventually, words
 
 SAMPLING = "reliability @cost239.yaml --method mc --samples"
 
 
+def local_cluster():
+    on_loopback = {"dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=on_loopback)
+
+
 @pytest.fixture(scope="module")
 def cluster():
-    with LocalCluster(
-        2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-    ) as started:
+    with local_cluster() as started:
         yield started
 
 
@@ -71,3 +72,18 @@ def test_an_unreachable_scheduler_is_a_clear_error(netrel, monkeypatch):
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         netrel(f"{SAMPLING} 100 --scheduler {address}").refused("cannot reach", address)
+
+
+def test_a_scheduler_of_another_version_is_named(netrel, cluster, monkeypatch):
+    versions = {"client": {"packages": {"distributed": "2026.1"}}, "scheduler": {"packages": {"distributed": "2024.8"}}}
+    monkeypatch.setattr("distributed.Client.get_versions", lambda _: versions)
+    netrel(f"{SAMPLING} 100 --scheduler {cluster.scheduler_address}").refused("Dask 2024.8", "must match")
+
+
+def test_a_lost_scheduler_is_one_line(folder):
+    with local_cluster() as doomed:
+        line = words(f"{SAMPLING} 1e11 --scheduler {doomed.scheduler_address}")
+        process = subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        eventually(lambda: doomed.scheduler.n_tasks > 2)
+    out, err = process.communicate(timeout=100)
+    assert (process.returncode, out, len(err.splitlines())) == (3, "", 1), err

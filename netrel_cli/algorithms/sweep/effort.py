@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from netrel_cli.control import OutOfTime
 from netrel_cli.errors import LimitError
+from netrel_cli.runtime import work_clock
 
 MERGE_EFFORT = 8000  # what Python spends on one merge of a tree, however small
 
@@ -49,5 +49,5 @@ class Effort:
             self.spent += int(price * part.spent)
 
     def check_clock(self) -> None:
-        if self._deadline is not None and time.monotonic() > self._deadline:
+        if self._deadline is not None and work_clock.now() > self._deadline:
             raise OutOfTime("the time limit ran out")

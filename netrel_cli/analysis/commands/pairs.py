@@ -12,7 +12,7 @@ from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problem import distribution_of, require_links
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.analysis.workers.local import Processes
-from netrel_cli.control import Control, WarningCollector
+from netrel_cli.control import Control, WarningCollector, size_text
 from netrel_cli.errors import InputError, LimitError, shown
 from netrel_cli.model.checks import warn_of_separated_terminals
 from netrel_cli.model.network import Network, Question
@@ -77,7 +77,7 @@ def _outcomes(job: Job, pairs: list[Pair], control: Control, cluster: Workers | 
     groups = _groups_by_source(job, pairs)
     # The share of memory is fixed, so that --jobs cannot change what is dropped.
     share = job._replace(memory=min(job.memory, _SOURCE_SHARE))
-    here = Processes(replace(control, jobs=min(control.jobs, job.memory // share.memory, len(groups))))
+    here = Processes(_side_by_side(control, share.memory, 0 if cluster else len(groups)))
     for answered in (cluster or here).map(answer_source, share, groups) if groups else ():
         found |= answered
         control.tick("pairs", len(found), len(pairs))
@@ -174,10 +174,19 @@ def _try_in_share(job: Job, pair: Pair) -> Outcome | None:
     return None if outcome.warnings else outcome
 
 
+def _side_by_side(control: Control, share: int, tasks: int) -> Control:
+    """With no more jobs than there are tasks, or shares of the memory."""
+    wanted, fitting = min(control.jobs, tasks), max(control.memory // share, 1)
+    if fitting < wanted:
+        needed = f"--max-memory {size_text(wanted * share)} would allow all"
+        control.observer.tell(f"the memory limit allows only {fitting} of the {control.jobs} jobs at a time; {needed}")
+    return replace(control, jobs=min(wanted, fitting))
+
+
 def _run_here(job: Job, pairs: Sequence[Pair], control: Control) -> Iterator[Outcome]:
     """Pairs run side by side in a share of the memory each. Those that need more run afterwards, alone."""
     alone = job._replace(jobs=control.jobs)
-    control = replace(control, jobs=min(control.jobs, job.memory // _LEAST_SHARE, len(pairs)))
+    control = _side_by_side(control, _LEAST_SHARE, len(pairs))
     if control.jobs < 2 or job.request.method in ("bounds", "states"):
         yield from (answer_pair(alone, pair) for pair in pairs)
         return

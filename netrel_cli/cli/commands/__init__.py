@@ -24,6 +24,7 @@ NAMES = (
     "signature",
     "convert",
     "diff",
+    "compile",
 )
 
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import click
 
 from netrel_cli.api.commands import report as api
 from netrel_cli.cli.options import network_command, profile_option, service_option
-from netrel_cli.cli.output import save
+from netrel_cli.cli.output import save, writes_to_a_screen
 
 
 @network_command("netrel report sample_networks/cost239.yaml --demand 4 -o report.html", table=False)
@@ -17,6 +16,6 @@ from netrel_cli.cli.output import save
 @profile_option
 def report(**arguments: Any) -> None:
     """One HTML page: a map, reliability, weak points and cuts."""
-    if not arguments["output"] and sys.stdout.isatty():
+    if writes_to_a_screen(arguments["output"]):
         raise click.UsageError("A report is a file: pass -o report.html.")
     save(api.report, arguments)

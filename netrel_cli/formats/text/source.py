@@ -54,6 +54,8 @@ def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     name = os.fspath(path)
     place = Place("standard input" if name == "-" else name)
     try:
+        if name == "-" and sys.stdin is None:
+            raise InputError("it is closed", place)
         if name == "-":
             data = sys.stdin.buffer.read(LARGEST_FILE + 1)
         else:

@@ -125,9 +125,9 @@ def pack(lanes: int, packing: Packing, scratch: Scratch, keys: Array) -> None:
             words[lane] = 0
         first = (column - packing.first_word) * per_word
         for entry in range(first, min(first + per_word, len(table))):
-            shift = unsigned((entry - first) * packing.bits)
+            shift = (entry - first) * packing.bits
             for lane in range(lanes):
-                words[lane] = unsigned(words[lane]) | (unsigned(table[entry, lane]) << shift)
+                words[lane] |= np.int64(table[entry, lane]) << shift
         for lane in range(lanes):
             if rows[lane] >= 0:
                 keys[unsigned(rows[lane]), column] = words[lane]

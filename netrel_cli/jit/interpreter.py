@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-_STEPS = 250_000  # a sixth of a second. More helps small jobs, and is lost by every large one
+_STEPS = 160_000  # about a sixth of a second. More helps small jobs, and is lost by every large one
 _BYTES_A_STEP = 2048  # of the arrays that are copied, in case the call is stopped
 
 

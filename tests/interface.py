@@ -34,6 +34,8 @@ TABLES = [
     "lifetime @bridge.txt --terminals s,t --link-rate 1",
     "lifetime @bridge.txt --terminals s,t --link-rate 1 --summary",
     "upgrade @millbrook.inp --link-rate 1 --link-mttr 10 --service --candidates @millbrook-upgrades.csv --budget 0",
+    "mcs @bai-bridge.yaml --by-probability",
+    "signature @bai-bridge.yaml --polynomial",
     "info @bai-bridge.yaml",
     "info @bai-bridge.yaml --details",
     "mps @bai-bridge.yaml",

@@ -103,6 +103,8 @@ def test_both_refuse_the_same_mistakes(network):
         "lifetime --link-rate 1",
         "lifetime --link-rate 1 --summary",
         "upgrade --demand 1 --candidates c.csv --budget 0,1",
+        "mcs --by-probability",
+        "signature --polynomial",
         "info",
         "info --details",
     ],

@@ -16,6 +16,7 @@ from netrel_cli.model.network import Component, Network
 from netrel_cli.model.quantities import ONE, Capacity, Distribution
 
 _EVEN_ODDS = (0.5, 0.5)
+_OPTION_FOR = {"link": ", or pass --link-p, or --link-rate with --link-mttr", "node": ", or pass --node-p"}
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def distribution_of(component: Component, need_probabilities: bool) -> Distribut
         return Distribution(states, (1 / len(states),) * len(states))
     is_link = component.kind == "link"
     if not component.settings.has_distribution:
-        advice = "give it p, q, states, or mttf or failure_rate with mttr" + (", or pass --link-p" if is_link else "")
+        advice = "give it p, q, states, or mttf or failure_rate with mttr" + _OPTION_FOR.get(component.kind, "")
         raise InputError(f"{component.kind} {shown(component.id)} has no probability; {advice}", component.place)
     try:
         return component.settings.distribution(unstated)

@@ -65,7 +65,7 @@ class Call:
         return provenance(self._command, {**self.network.options, **self._own}, self.seed, self.network.sha256)
 
     def recorded(self, result: Result) -> Result:
-        return replace(result, meta={**self.meta, **result.meta})
+        return replace(result, meta={**self.meta, **result.meta}, network=self.network)
 
 
 def provenance(command: str, options: Mapping[str, object], seed: int, sha256: str) -> dict[str, Any]:

@@ -79,6 +79,7 @@ def _lists() -> Iterator[Job]:
     for command in ("mps", "mcs", "dmcs"):
         yield Job(command, flow if command == "dmcs" else plain, {})
     yield Job("mps", plain, {"count": True})
+    yield Job("mcs", plain, {"by_probability": True})
     for method in ("bai", "mihova"):
         yield Job("dmps", flow, {"method": method})
     yield Job("dmps", _grid(3, states=_three_states(2)), {"demand": 3, "method": "bai"})

@@ -12,7 +12,7 @@ from contextlib import suppress
 
 import click
 
-from netrel_cli.cli.commands import every_command
+from netrel_cli.cli.commands import BY_PURPOSE, every_command
 from netrel_cli.cli.terminal import complain
 from netrel_cli.errors import LimitError, NetrelError
 from netrel_cli.version import __version__
@@ -28,7 +28,17 @@ class _Stopped(BaseException):
         self.exit_status = 128 + number
 
 
+class _Group(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """By purpose, and with each description whole."""
+        width = max(map(len, self.commands))
+        for purpose, names in BY_PURPOSE.items():
+            with formatter.section(purpose):
+                formatter.write_dl([(name.ljust(width), self.commands[name].help or "") for name in names])
+
+
 @click.group(
+    cls=_Group,
     commands=every_command(),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="\b\nExample:\n  netrel reliability links.csv --source Paris --sink Berlin --link-p 0.999",

@@ -77,11 +77,11 @@ def show(command: Callable[..., Result], arguments: dict[str, Any]) -> Result:
         else:
             if to_screen:
                 terminal.stop_progress()
+            RESULT_WRITERS[chosen](result, file)
             if chosen == "geojson" and result.network:
                 from netrel_cli.formats.networks.geojson_writer import Map
 
                 Map(result.network).warn_of_doubts(terminal)
-            RESULT_WRITERS[chosen](result, file)
     return result
 
 

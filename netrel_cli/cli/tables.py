@@ -1,131 +1,109 @@
-"""Results as tables for people."""
+"""Results as tables for people. A screen gets the head of one, made to fit; a file or a pipe gets all of it."""
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any, TextIO
+from typing import TextIO
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from netrel_cli.cli.terminal import printable
-from netrel_cli.formats.results.quoted_figures import brief, downtime, nines
+from netrel_cli.cli.fitting import GAP, Fit, fit, natural_widths
+from netrel_cli.cli.terminal import printable, screen_width
+from netrel_cli.cli.wording import BAR, Cells, Row, Wording
+from netrel_cli.formats.results.quoted_figures import brief
 from netrel_cli.model.result import Result
 
 _PAGE_ROWS = 200  # long results are printed a page at a time, as they come
-_WORST_SHOWN = 15
-_BAR_CELLS = 24
-_EXACT_COLUMNS = ("demand", "time", "flow")
-_WORDY_COLUMNS = ("nodes", "links", "components", "changes", "count", "a", "b", "row", "name", "")
-
-Cells = dict[str, str]
+_HEAD_ROWS, _WORST_SHOWN = 60, 15
+_UNLIMITED_WIDTH = 1_000_000
 
 
 def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -> None:
-    console = Console(file=file, highlight=False, width=None if file.isatty() else 10_000)
-    is_service = result.meta.get("command") == "service" and "node" in result.columns
-    rows = iter(_worst_first(result, file) if is_service else result)
-    widths: dict[str, int] = {}
-    page = list(islice(rows, _PAGE_ROWS))
-    has_ends = any(row.get("status") != "exact" for row in (result if is_service and not file.isatty() else page))
-    has_ends |= len(page) == _PAGE_ROWS and not is_service
-    while page or not widths:
-        cells = _cells(result, page, has_ends, console.options.ascii_only)
+    printer = _Printer(result, file, before_page)
+    rows: Iterator[Row] = iter(result)
+    most, rest = _HEAD_ROWS, f"These are the first {_HEAD_ROWS} rows; -o FILE, or a pipe, gets them all."
+    if result.meta.get("command") == "service" and "node" in result.columns:
+        if summary := result.meta.get("summary"):
+            print_table(Result.of(summary, [tuple(summary.values())], command="service"), file, before_page)
+            print(file=file)
+        rows = iter(sorted(result, key=lambda row: -row["unreliability"]))
+        most, rest = (
+            _WORST_SHOWN,
+            f"The {_WORST_SHOWN} worst served of {len(result.rows):,} nodes; -o FILE writes them all.",
+        )
+    if file.isatty():
+        head = list(islice(rows, most + 1))
+        printer.print_page(head[:most])
+        printer.say(rest if head[most:] else "")
+    else:
+        printer.print_page(list(islice(rows, _PAGE_ROWS)))
+        while page := list(islice(rows, _PAGE_ROWS)):
+            printer.print_page(page)
+    printer.print_notes()
+
+
+class _Printer:
+    def __init__(self, result: Result, file: TextIO, before_page: Callable[[], None]) -> None:
+        self._result, self._file, self._before_page = result, file, before_page
+        self._room = screen_width(file) if file.isatty() else _UNLIMITED_WIDTH
+        self._console = Console(file=file, highlight=False, width=_UNLIMITED_WIDTH)
+        self._wording = Wording(result, self._console.options.ascii_only)
+        self._fit: Fit | None = None
+
+    def print_page(self, page: list[Row]) -> None:
+        is_first = self._fit is None
+        if page:
+            self._fit = self._fit or fit(self._wording, page, self._room)
+            cells = self._wording.cells(page, self._fit.digits)
+            widths = self._fit.widths
+            for column, width in natural_widths(cells).items():
+                if column in widths and (self._room == _UNLIMITED_WIDTH or isinstance(page[0].get(column), float)):
+                    widths[column] = max(widths[column], width)
+        else:
+            cells, widths = [], {column: len(column) for column in self._result.columns}
+        on_the_left = {
+            BAR,
+            *(column for column, value in (page[0] if page else {}).items() if isinstance(value, str | list)),
+        }
+        self._before_page()
+        self._write(cells, widths, on_the_left, is_first)
+
+    def _write(self, cells: list[Cells], widths: dict[str, int], on_the_left: set[str], with_header: bool) -> None:
         # Versions of rich differ on the last column's width under pad_edge=False, so its padding is cut off below.
-        table = Table(box=box.SIMPLE_HEAD, show_header=not widths, show_edge=False, padding=(0, 1, 0, 0))
-        for column in cells[0] if cells else result.columns:
-            wordy = column in _WORDY_COLUMNS
-            widths[column] = max(widths.get(column, 0), len(column), *(len(row[column]) for row in cells if not wordy))
-            left = bool(page) and isinstance(page[0].get(column, 0 if column else ""), str | list)
+        table = Table(box=box.SIMPLE_HEAD, show_header=with_header, show_edge=False, padding=(0, GAP - 1, 0, 0))
+        for column, width in widths.items():
             table.add_column(
                 Text(printable(column)),
-                justify="left" if left else "right",
+                justify="left" if column in on_the_left else "right",
                 overflow="fold",
-                min_width=widths[column],
+                width=width,
             )
         for row in cells:
-            table.add_row(*(Text(printable(cell)) for cell in row.values()))
-        before_page()
-        # Columns that do not fit run past the screen's edge; a number is never cut short.
-        console.width = max(console.width, sum(widths.values()) + 2 * len(widths))
-        with console.capture() as capture:
-            console.print(table)
-        file.write(
-            "".join(
-                line.removesuffix(box.SIMPLE_HEAD.head_row_horizontal).rstrip() + "\n"
-                for line in capture.get().splitlines()
-            )
-        )
-        file.flush()
-        page = list(islice(rows, _PAGE_ROWS))
-    if understood := {key: value for key, value in result.meta.get("understood", {}).items() if value}:
-        print(file=file)
-        for key, value in understood.items():
-            print(
-                f"{key.replace('one_way', 'one-way').replace('_km', ' (km)').replace('_', ' ')}: {brief(value)}",
-                file=file,
-            )
-    if "expected_capacity" in result.meta:
-        print(f"\nexpected capacity: {brief(result.meta['expected_capacity'])}", file=file)
+            table.add_row(*(Text(row[column]) for column in widths))
+        lines = self._console.render_lines(table, pad=False)
+        for line in ("".join(segment.text for segment in each).rstrip() for each in lines):
+            is_rule = set(line) == {box.SIMPLE_HEAD.head_row_horizontal}
+            self._file.write((line[:-1] if is_rule else line) + "\n")
+        self._file.flush()
 
+    def say(self, text: str) -> None:
+        if text:
+            print("", *textwrap.wrap(text, self._room), sep="\n", file=self._file)
 
-def _worst_first(result: Result, file: TextIO) -> list[dict[str, Any]]:
-    """Print the summary of `service`, and give the rows to show below it: on a terminal, only the worst."""
-    rows = sorted(result, key=lambda row: -row["unreliability"])
-    if summary := result.meta.get("summary"):
-        print_table(Result.of(summary, [tuple(summary.values())], command="service"), file, lambda: None)
-        print(file=file)
-    if file.isatty() and len(rows) > _WORST_SHOWN:
-        print(f"The {_WORST_SHOWN} worst served of {len(rows):,} nodes; -o FILE writes them all.\n", file=file)
-        return rows[:_WORST_SHOWN]
-    return rows
-
-
-def _cells(result: Result, page: list[dict[str, Any]], has_ends: bool, ascii_only: bool) -> list[Cells]:
-    command = result.meta.get("command")
-    rounded = command not in ("dmps", "dmcs")
-    cells = [
-        {key: brief(value, 6 if rounded and key not in _EXACT_COLUMNS else 15) for key, value in row.items()}
-        for row in page
-    ]
-    if command in ("reliability", "service"):
-        cells = [dict(_with_quoted_figures(row, texts, has_ends)) for row, texts in zip(page, cells, strict=True)]
-    elif command == "lifetime" and "time" in result.columns:
-        for row, texts in zip(page, cells, strict=True):
-            for column in () if has_ends else ("unreliability_low", "unreliability_high"):
-                del texts[column]
-            texts[""] = _bar(row["reliability"], ascii_only)
-    elif result.columns[0] == "i":
-        shares = [row[result.columns[1]] for row in page]
-        for share, texts in zip(shares, cells, strict=True):
-            texts[""] = _bar(share / max(*shares, 1e-300), ascii_only)
-            if texts["status"] == "exact":
-                del texts["std_error"]
-            else:
-                texts.pop("count", None)
-    for texts in cells:
-        if command == "service":  # they say what the unreliability does, and would not leave room for the frequency
-            texts.pop("reliability", None)
-            del texts["nines"]
-        if texts.get("demand") == "":
-            del texts["demand"]
-    return cells
-
-
-def _with_quoted_figures(row: dict[str, Any], texts: Cells, has_ends: bool) -> Iterator[tuple[str, str]]:
-    for column, text in texts.items():
-        if column == "status":
-            yield "nines", nines(row["unreliability"])
-            yield "downtime/year", downtime(row["unreliability"])
-        if not column.startswith("unreliability_"):
-            yield column, text
-        elif has_ends:
-            yield column.removeprefix("unreliability_"), text
-
-
-def _bar(fraction: float, ascii_only: bool) -> str:
-    full, eighths = divmod(round(8 * _BAR_CELLS * fraction), 8)
-    return "#" * full if ascii_only else "█" * full + " ▏▎▍▌▋▊▉"[eighths].strip()
+    def print_notes(self) -> None:
+        meta, shown = self._result.meta, self._fit.widths if self._fit else ()
+        if self._fit and self._fit.hidden:
+            self.say(f"{self._fit.hidden} more columns have no room; -o FILE, or a pipe, gets them all.")
+        self.say(printable(", ".join(f"{name}: {ends}" for name, ends in self._wording.ends.items() if name in shown)))
+        if understood := {key: value for key, value in meta.get("understood", {}).items() if value}:
+            print(file=self._file)
+            for key, value in understood.items():
+                name = key.replace("one_way", "one-way").replace("_km", " (km)").replace("_", " ")
+                print(f"{name}: {brief(value)}", file=self._file)
+        if "expected_capacity" in meta:
+            self.say(f"expected capacity: {brief(meta['expected_capacity'])}")

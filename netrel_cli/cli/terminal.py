@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import sys
+import textwrap
 import threading
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from netrel_cli.control import Observer
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.8
 _REFRESH_SECONDS = 0.1
+_USUAL_WIDTH, _LEAST_WIDTH = 80, 20
 
 
 def printable(text: str) -> str:
@@ -22,11 +25,25 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
+def screen_width(stream: TextIO) -> int:
+    """COLUMNS if it is set, or else that of the stream's own terminal."""
+    with suppress(KeyError, ValueError):
+        return max(int(os.environ["COLUMNS"]), _LEAST_WIDTH)
+    with suppress(OSError, ValueError):
+        return max(os.get_terminal_size(stream.fileno()).columns or _USUAL_WIDTH, _LEAST_WIDTH)
+    return _USUAL_WIDTH
+
+
 def complain(text: str) -> None:
     """With standard error closed, `print` would fall back on standard output, and spoil the result."""
     if sys.stderr:
+        line = f"netrel: {printable(text)}"
+        if sys.stderr.isatty():
+            line = textwrap.fill(
+                line, screen_width(sys.stderr), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+            )
         with suppress(OSError):
-            print(f"netrel: {printable(text)}", file=sys.stderr)
+            print(line, file=sys.stderr)
 
 
 class Terminal(Observer):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -85,7 +85,7 @@ class Result:
     columns: tuple[str, ...]
     batches: Callable[[], Iterable[Batch]]
     meta: Mapping[str, Any] = field(default_factory=dict)
-    network: Network | None = None  # whose nodes or components the rows are about, for a map; not public
+    network: Network | None = None  # for maps, and for links' ends on a terminal; not public
 
     def __repr__(self) -> str:
         return f"<Result of {self.meta.get('command')}: {', '.join(self.columns)}>"
@@ -98,9 +98,6 @@ class Result:
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
         return list(self)
-
-    def placed_on(self, network: Network) -> Result:
-        return replace(self, network=network)
 
     @staticmethod
     def of(columns: Iterable[str], rows: list[Row], **meta: Any) -> Result:

@@ -34,6 +34,7 @@ class _Task(NamedTuple):
     down: Array
     target: int
     size: int  # not counting the groups; -1 for any
+    most: int  # branches that need more are left; -1 spares the flows that find that out
     verify: bool
 
 
@@ -45,18 +46,24 @@ class _Search(NamedTuple):
     flow: Flow
 
 
+def graph_for_cuts(system: System) -> FlowGraph:
+    """Each terminal lies next to the earlier ones, which keeps the searches local."""
+    nearest = reachable([system.root], (arc for edge in system.edges for arc in edge.arcs()))
+    distance = {node: position for position, node in enumerate(nearest)}
+    terminals = sorted(system.terminals, key=lambda node: distance.get(node, len(nearest)))
+    return flow_graph(replace(system, terminals=tuple(terminals)))
+
+
 class CutSearch:
     def __init__(self, system: System, cuttable: Collection[int], control: Control) -> None:
-        # Each terminal then lies next to the earlier ones, which keeps the searches local.
-        nearest = reachable([system.root], (arc for edge in system.edges for arc in edge.arcs()))
-        distance = {node: position for position, node in enumerate(nearest)}
-        terminals = sorted(system.terminals, key=lambda node: distance.get(node, len(nearest)))
-        self._graph = graph = flow_graph(replace(system, terminals=tuple(terminals)))
+        self._graph = graph = graph_for_cuts(system)
         self._control, self._groups = control, system.groups
         self._weights = np.full(len(system.modes), _UNCUTTABLE)
         self._weights[list(cuttable)] = 1
         side, trail = np.zeros((2, len(graph.leaving.starts) - 1), np.int64)
         self._search = _Search(side, trail, np.zeros(3, np.int64), Flow.on(graph), Flow.on(graph))
+        # Where only nodes can be cut, nearly every branch ends in a link that cannot.
+        self._most = len(cuttable) if set(cuttable) <= set(system.node_components.values()) else -1
         self._found = 0
         self._larger_exist = False
 
@@ -93,7 +100,8 @@ class CutSearch:
         cuts = Ragged(np.zeros(room + 1, np.int64), np.empty(room, np.int64))
         steps = max((1 << 22) // (len(graph.heads) + len(search.side)), 1)
         for target in range(1, len(graph.terminals)):
-            task = _Task(weights, np.array(down, np.int64), target, size, bool(down) or len(graph.terminals) > 2)
+            most, verify = self._most if size < 0 else size, bool(down) or len(graph.terminals) > 2
+            task = _Task(weights, np.array(down, np.int64), target, size, most, verify)
             search.side[:], search.state[:] = _OPEN, 0
             search.side[graph.terminals[:target]], search.side[graph.terminals[target]] = _NEAR, _FAR
             while search.state[_DEPTH] >= 0:
@@ -140,13 +148,13 @@ def _seed(search: _Search, row: int, side: int) -> int:
 
 @inline_kernel
 def _within_size(graph: FlowGraph, task: _Task, search: _Search) -> bool:
-    if task.size < 0:
+    if task.most < 0:
         return True
     for arc in range(len(graph.heads)):
         search.flow.residual[arc] = search.arcs.residual[arc]
-    least = push_between_seeds(graph, search.flow, _seed(search, 0, _NEAR), _seed(search, 1, _FAR), task.size + 1)
-    search.state[_SIZE_PRUNED] |= least > task.size and task.size < len(task.weights)
-    return least <= task.size
+    least = push_between_seeds(graph, search.flow, _seed(search, 0, _NEAR), _seed(search, 1, _FAR), task.most + 1)
+    search.state[_SIZE_PRUNED] |= least > task.most and task.most < len(task.weights)
+    return least <= task.most
 
 
 @inline_kernel
@@ -195,20 +203,18 @@ def _write_cut(graph: FlowGraph, task: _Task, search: _Search, items: Array) -> 
 
 
 @kernel
-def _is_minimal(graph: FlowGraph, task: _Task, flow: Flow, cut: Array) -> bool:
-    """Whether the cut first misses the task's terminal, and restoring any one member mends it."""
+def is_minimal(graph: FlowGraph, weights: Array, target: int, flow: Flow, cut: Array) -> bool:
+    """Whether the cut first misses this terminal, and restoring any one member mends it. Members end at weight 1."""
     for component in cut:
-        task.weights[component] = 0
-    reset(graph, flow, task.weights)
-    minimal = terminals_reached(graph, flow) == task.target
+        weights[component] = 0
+    reset(graph, flow, weights)
+    minimal = terminals_reached(graph, flow) == target
     for component in cut:
-        task.weights[component] = 1
-        minimal = minimal and solve(graph, flow, task.weights, 1) > 0
-        task.weights[component] = 0
+        weights[component] = 1
+        minimal = minimal and solve(graph, flow, weights, 1) > 0
+        weights[component] = 0
     for component in cut:
-        task.weights[component] = 1
-    for component in task.down:
-        task.weights[component] = 0
+        weights[component] = 1
     return minimal
 
 
@@ -236,8 +242,10 @@ def _list_cuts(graph: FlowGraph, task: _Task, search: _Search, steps: int, cuts:
             continue
         items = cuts.items[cuts.starts[count] :]
         size = _write_cut(graph, task, search, items)
-        if size >= 0 and (not task.verify or _is_minimal(graph, task, search.flow, items[:size])):
+        if size >= 0 and (not task.verify or is_minimal(graph, task.weights, task.target, search.flow, items[:size])):
             cuts.starts[count + 1] = cuts.starts[count] + size
             count += 1
+        for group in task.down:
+            task.weights[group] = 0
     search.state[_DEPTH], search.state[_BACKING_UP] = depth, backing_up
     return count

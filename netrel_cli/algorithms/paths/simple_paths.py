@@ -30,6 +30,7 @@ class _Graph(NamedTuple):
     earlier: Array
     sink: int
     longest: int
+    shortest: int = 0  # shorter paths are walked, but not listed
 
 
 class _Walk(NamedTuple):
@@ -43,9 +44,7 @@ class _Walk(NamedTuple):
 
 
 class PathSearch:
-    def __init__(
-        self, arcs: list[tuple[int, int]], ends: tuple[int, int], longest: int | None, control: Control
-    ) -> None:
+    def __init__(self, arcs: list[tuple[int, int]], ends: tuple[int, int], control: Control) -> None:
         self._control, self._source = control, ends[0]
         self._nodes = nodes = 1 + max(*ends, *(node for arc in arcs for node in arc))
         control.reserve(nodes * nodes / 8, "the search for paths")
@@ -57,33 +56,50 @@ class PathSearch:
         pairs = np.array([pair for words in earlier for pair in words.items()], np.uint64).reshape(-1, 2)
         heads = np.array([head for _, head in arcs], np.int64)
         starts = np.cumsum([0, *map(len, earlier)])
-        self._graph = _Graph(
-            Ragged.of(leaving), heads, starts, pairs.view(np.int64), ends[1], min(longest or nodes, nodes)
-        )
+        self._graph = _Graph(Ragged.of(leaving), heads, starts, pairs.view(np.int64), ends[1], nodes)
         self._steps_per_call = max(_WORK_PER_CALL // (len(arcs) + nodes), 16)
 
-    def _new_walk(self) -> _Walk:
+    def _within(self, shortest: int, longest: int | None) -> _Graph:
+        return self._graph._replace(
+            shortest=shortest, longest=self._nodes if longest is None else min(longest, self._nodes)
+        )
+
+    def _new_walk(self, graph: _Graph) -> _Walk:
         rows = self._nodes + 1
         cursor, arcs, queue = np.zeros((3, rows), np.int64)
         walk = _Walk(np.zeros(1, np.int64), cursor, arcs, np.empty((rows, rows // 64 + 2), np.int64), queue)
         walk.alive[-1] = -1  # row -1 stands for the empty path, before the source
-        _enter(self._graph, walk, 0, self._source)
+        _enter(graph, walk, 0, self._source)
         return walk
 
-    def batches(self) -> Iterator[Ragged]:
+    def batches(self, shortest: int = 0, longest: int | None = None) -> Iterator[Ragged]:
         """The paths as lists of arcs. The first batches are small, so that they come at once."""
-        walk, found, room = self._new_walk(), 0, 1 << 10
+        graph = self._within(shortest, longest)
+        walk, found, room = self._new_walk(graph), 0, 1 << 10
         while walk.depth[0] >= 0:
             paths = Ragged(np.zeros(room + 1, np.int64), np.empty(room + self._nodes, np.int64))
-            count = _list_paths(self._graph, walk, self._steps_per_call, paths)
+            count = _list_paths(graph, walk, self._steps_per_call, paths)
             found, room = found + count, min(4 * room, 1 << 17)
             if count:
                 yield Ragged(paths.starts[: count + 1], paths.items[: paths.starts[count]])
             self._control.tick("listing paths", found)
 
-    def count(self) -> int:
+    def shortest_first(self, shortest: int = 0, longest: int | None = None) -> Iterator[Ragged]:
+        """One search for each length. The longest path that any search has met tells how far to go on."""
+        length = max(shortest, 1)
+        while some := next(self.batches(length, longest), None):
+            for each in range(length, int(np.diff(some.starts).max()) + 1):
+                yield from self.batches(each, each)
+            length = each + 1
+
+    def count(self, shortest: int = 0, longest: int | None = None) -> int:
+        too_short = self._count_up_to(shortest - 1) if shortest > 1 else 0
+        return max(self._count_up_to(longest) - too_short, 0)
+
+    def _count_up_to(self, longest: int | None) -> int:
         """Partial paths with the same end and the same nodes left have the same completions, so a memo helps."""
-        walk = self._new_walk()
+        graph = self._within(0, longest)
+        walk = self._new_walk(graph)
         most_bits = math.fsum(np.log2(np.maximum(np.diff(self._graph.leaving.starts), 1)).tolist())
         limbs = int(most_bits) // _LIMB_BITS + 1
         counts = np.zeros((self._nodes + 1, limbs), np.int64)
@@ -91,7 +107,7 @@ class PathSearch:
         while walk.depth[0] >= 0:
             if 8 * size * (walk.alive.shape[1] + limbs) <= _MEMO_BYTES or size == 1 << 12:
                 memo = np.full((size, walk.alive.shape[1]), -1), np.empty((size, limbs), np.int64)
-            _count_paths(self._graph, walk, min(self._steps_per_call, 4 * size), counts, *memo)
+            _count_paths(graph, walk, min(self._steps_per_call, 4 * size), counts, *memo)
             size = min(4 * size, _MEMO_BYTES)
             self._control.tick("counting paths", 0)
         return sum(int(limb) << (_LIMB_BITS * place) for place, limb in enumerate(counts[0]))
@@ -153,15 +169,15 @@ def _list_paths(graph: _Graph, walk: _Walk, steps: int, paths: Ragged) -> int:
             depth -= 1
             continue
         walk.arcs[depth] = arc
-        if graph.heads[arc] == graph.sink:
+        if graph.heads[arc] != graph.sink:
+            depth, steps = depth + 1, steps - 1
+            _enter(graph, walk, depth, graph.heads[arc])
+        elif depth + 1 >= graph.shortest:
             start = paths.starts[count]
             for position in range(depth + 1):
                 paths.items[unsigned(start + position)] = walk.arcs[position]
             count += 1
             paths.starts[count] = start + depth + 1
-        else:
-            depth, steps = depth + 1, steps - 1
-            _enter(graph, walk, depth, graph.heads[arc])
     walk.depth[0] = depth
     return count
 

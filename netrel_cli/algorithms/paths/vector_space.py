@@ -64,7 +64,7 @@ class VectorSpace:
         lengths, items = [np.zeros(1, np.int64)], [np.zeros(0, np.int64)]
         held = 0
         source, sink = self.graph.terminals.tolist()
-        for batch in PathSearch(ends, (source, sink), None, self.control).batches():
+        for batch in PathSearch(ends, (source, sink), self.control).batches():
             lengths.append(np.diff(batch.starts))
             items.append(arcs[batch.items])
             held += 4 * items[-1].nbytes

@@ -71,6 +71,12 @@ def survival_signature(
     }
 
 
+def working_counts(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[int]:
+    """For 0..n working components, how many such sets suffice."""
+    survival = survival_signature(system, [failing], control, effort)
+    return [int(share * math.comb(len(failing), working)) for (working,), share in survival.items()]
+
+
 def signature(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[Fraction]:
     """For i = 1..n, the share of failure orders without ties in which the i-th failure is fatal."""
     survival = survival_signature(system, [failing], control, effort)

@@ -65,9 +65,9 @@ def _result(problem: Problem, levels: list[Level], every: list[Effects], control
     ]
     bound = max(found.error for found in every)
     if not bound:
-        return Result.of(COLUMNS, rows).placed_on(problem.network)
+        return Result.of(COLUMNS, rows)
     _warn_of_few_digits(every, bound, control)
-    return Result.of(COLUMNS, rows, error_bound=bound).placed_on(problem.network)
+    return Result.of(COLUMNS, rows, error_bound=bound)
 
 
 def _effects(problem: Problem, level: Level, control: Control) -> Effects:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,15 @@ from netrel_cli.model.quantities import Settings
 from netrel_cli.model.result import Block, Coded, CodedLists, Result, Vocabulary
 
 
-def minimal_paths(network: Network, count: bool, limit: int | None, max_length: int | None, control: Control) -> Result:
+class Lengths(NamedTuple):
+    """Which paths are wanted, by their number of links."""
+
+    least: int | None
+    most: int | None
+    shortest_first: bool
+
+
+def minimal_paths(network: Network, count: bool, limit: int | None, lengths: Lengths, control: Control) -> Result:
     problem = problem_of(_with_a_supply_at_each_origin(network), need_probabilities=False, rounding=Rounding.ORDER)
     system, real_nodes = problem.system, len(problem.node_names)
     if len(system.terminals) > 2:
@@ -29,9 +38,12 @@ def minimal_paths(network: Network, count: bool, limit: int | None, max_length: 
     # With several sources or sinks, paths begin or end with an added arc, which is not shown.
     added_first, added_last = source >= real_nodes, sink >= real_nodes
     arcs = [arc for edge in system.edges for arc in edge.arcs()]
-    search = PathSearch(arcs, (source, sink), max_length and max_length + added_first + added_last, control)
+    search, added = PathSearch(arcs, (source, sink), control), added_first + added_last
+    span = (lengths.least or 0) + added, lengths.most and lengths.most + added
     if count:
-        return Result.of(["count"], [(search.count(),)]) if limit is None else counted(search.batches(), limit)
+        return (
+            Result.of(["count"], [(search.count(*span),)]) if limit is None else counted(search.batches(*span), limit)
+        )
     tails, heads = np.array(arcs, np.int32).reshape(-1, 2).T
     link_of = np.array([edge.component for edge in system.edges for _ in edge.arcs()], np.int32)
     node_names, link_ids = Vocabulary(problem.node_names), Vocabulary(problem.ids)
@@ -41,16 +53,18 @@ def minimal_paths(network: Network, count: bool, limit: int | None, max_length: 
         counted_paths = np.arange(len(starts))
         visited = np.insert(heads.take(path_arcs), starts[:-1], tails[path_arcs[starts[:-1]]])
         links = link_of.take(path_arcs)
-        if added_first or added_last:
+        if added:
             visited, links = visited[visited < real_nodes], links[links < len(network.links)]
-            starts = starts - (added_first + added_last) * counted_paths
+            starts = starts - added * counted_paths
         node_starts = starts + counted_paths
         ends = Coded(node_names, np.column_stack([visited[node_starts[:-1]], visited[node_starts[1:] - 1]]))
         lists = CodedLists(node_names, visited, node_starts), CodedLists(link_ids, links, starts)
         return Block(len(numbers), [numbers, ends, np.diff(starts), *lists])
 
     def blocks() -> Iterator[Block]:
-        return control.map(block, numbered(search.batches(), limit))
+        return control.map(
+            block, numbered((search.shortest_first if lengths.shortest_first else search.batches)(*span), limit)
+        )
 
     return Result(("path", "source", "sink", "length", "nodes", "links"), blocks)
 

@@ -13,7 +13,7 @@ import numpy as np
 from netrel_cli.algorithms.states.ranking import Ranking
 from netrel_cli.algorithms.states.state_values import StateValues
 from netrel_cli.analysis.commands.importance import importance
-from netrel_cli.analysis.commands.mcs import minimal_cuts
+from netrel_cli.analysis.commands.mcs import Wanted, minimal_cuts
 from netrel_cli.analysis.commands.reliability import reliability
 from netrel_cli.analysis.commands.states import change_names
 from netrel_cli.analysis.demands import stated_levels
@@ -56,7 +56,7 @@ def findings(network: Network, seed: int, control: Control) -> Findings:
     ranked: Rows = []
     with suppress(LimitError):
         ranked = importance(asking((demand,)) if has_levels else network, False, control).rows
-    cuts = minimal_cuts(network, False, LISTED, None, control).rows
+    cuts = minimal_cuts(network, False, Wanted(limit=LISTED), control).rows
     states = []
     with suppress(TooFine):
         problem = problem_of(network)

@@ -63,8 +63,7 @@ def customer_rows(problem: ServiceProblem, weights: list[Fraction], served: Serv
             )
             rows[-1] += (frequency, mean_hours(answer.unreliability, frequency))
     meta = {"summary": _summary(problem, weights, served, with_frequency)} if any(weights) else {}
-    result = Result.of((*COLUMNS, *FREQUENCY_COLUMNS * with_frequency), rows, **meta)
-    return result.placed_on(problem.problem.network)
+    return Result.of((*COLUMNS, *FREQUENCY_COLUMNS * with_frequency), rows, **meta)
 
 
 def _summary(problem: ServiceProblem, weights: list[Fraction], served: Served, with_frequency: bool) -> dict[str, Any]:

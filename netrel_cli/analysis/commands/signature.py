@@ -1,10 +1,11 @@
-"""The `signature` command: Samaniego's signature and the survival signature."""
+"""The `signature` command: Samaniego's signature, the survival signature and the reliability polynomial."""
 
 from __future__ import annotations
 
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.analysis.methods.signatures import Method, fatal_counts, signature_entries, subject_of
+from netrel_cli.analysis.methods.signatures import Method, fatal_counts, require_countable, signature_entries
+from netrel_cli.analysis.subject import subject_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, shown
 from netrel_cli.model.network import Network
@@ -19,9 +20,22 @@ def signature(network: Network, failing: str, method: Method, control: Control) 
     )
 
 
-def survival_signature(network: Network, failing: str, method: Method, control: Control) -> Result:
+def _require_exact(method: Method, what: str) -> None:
     if method.name == "sample" or method.samples:
-        raise InputError("the survival signature is always exact, so it takes no --method sample or --samples")
+        raise InputError(f"the {what} is always exact, so it takes no --method sample or --samples")
+
+
+def polynomial(network: Network, failing: str, method: Method, control: Control) -> Result:
+    _require_exact(method, "polynomial")
+    system, components = subject_of(network, failing, control)
+    require_countable(len(components))
+    return Result.of(
+        ("working", "count"), list(enumerate(exact.working_counts(system, list(components), control, Effort())))
+    )
+
+
+def survival_signature(network: Network, failing: str, method: Method, control: Control) -> Result:
+    _require_exact(method, "survival signature")
     system, components = subject_of(network, failing, control)
     typed = any(component.settings.type for component in components.values())
     types: dict[str, list[int]] = {}

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.structure import reachable
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.system import System
-from netrel_cli.analysis.problem import structure_of
+from netrel_cli.analysis.subject import Subject, subject_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError
-from netrel_cli.model.network import Component, Network
-from netrel_cli.model.quantities import Availability, Settings
+from netrel_cli.model.network import Network
 
 DEFAULT_SAMPLES = 1_000_000
 
@@ -28,32 +25,6 @@ class Method(NamedTuple):
     name: str
     samples: int | None
     seed: int
-
-
-class Subject(NamedTuple):
-    system: System
-    failing: dict[int, Component]
-
-
-def subject_of(network: Network, failing: str, control: Control) -> Subject:
-    """The network with only links, or only the nodes that are not terminals, able to fail."""
-    if network.risk_groups:
-        control.observer.warn("a signature describes structure alone, so the risk groups play no part")
-    ends = set(network.nodes if network.question.terminals == "all" else (*network.question.names, *network.origins))
-    odds = Availability(0.5, 0.5, ())
-    nodes = {
-        name: node._replace(
-            settings=Settings(odds if failing == "nodes" and name not in ends else None, type=node.settings.type)
-        )
-        for name, node in network.nodes.items()
-    }
-    links = tuple(link._replace(settings=Settings(type=link.settings.type)) for link in network.links)
-    supplies = tuple(supply._replace(settings=Settings()) for supply in network.supplies)
-    problem = structure_of(replace(network, nodes=nodes, links=links, supplies=supplies, risk_groups=()))
-    chosen = {index: part for index, part in enumerate(problem.components) if f"{part.kind}s" == failing}
-    if not chosen:
-        raise InputError(f"there are no {failing} that can fail; terminals never do", network.place)
-    return Subject(problem.system, chosen)
 
 
 def _require_a_fatal_failure(subject: Subject, network: Network) -> None:
@@ -75,6 +46,11 @@ def _require_a_fatal_failure(subject: Subject, network: Network) -> None:
         )
 
 
+def require_countable(components: int) -> None:
+    if components > _MOST_COUNTED:
+        raise LimitError(f"exact counts are limited to {_MOST_COUNTED:,} components")
+
+
 def fatal_counts(
     network: Network, failing: str, method: Method, ties: bool, control: Control
 ) -> tuple[Sequence[int | Fraction], int | None]:
@@ -85,8 +61,7 @@ def fatal_counts(
         raise InputError("--samples goes with --method auto or sample, not exact")
     if method.name != "sample":
         try:
-            if len(subject.failing) > _MOST_COUNTED:
-                raise LimitError(f"exact counts are limited to {_MOST_COUNTED:,} components")
+            require_countable(len(subject.failing))
             with control.stage("exact count"):
                 count = exact.t_signature_counts if ties else exact.signature
                 effort = Effort(_AUTO_EFFORT if method.name == "auto" else math.inf)

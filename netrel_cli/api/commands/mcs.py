@@ -7,9 +7,11 @@ from typing import Unpack
 from netrel_cli.api.call import Call
 from netrel_cli.api.docstrings import takes_shared_options
 from netrel_cli.api.options import (
+    FAILING,
     NetworkLike,
     Number,
     Options,
+    choice,
     whole,
 )
 from netrel_cli.model.result import Result
@@ -22,6 +24,8 @@ def mcs(
     count: bool = False,
     limit: Number | None = None,
     max_size: Number | None = None,
+    failing: str | None = None,
+    by_probability: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """The minimal sets of links, failing nodes and risk groups whose loss disconnects the terminals.
@@ -33,6 +37,8 @@ def mcs(
         count: Give only their number.
         limit: Stop after this many.
         max_size: Only cuts of at most this many components.
+        failing: Only the "links", or only the "nodes" that are not terminals. By default all that can fail.
+        by_probability: List the likeliest first, and add `probability`: that all of the cut is down.
         **options: The shared options, listed below.
 
     Returns:
@@ -43,8 +49,9 @@ def mcs(
         >>> netrel.mcs("sample_networks/shared-duct.yaml", max_size=1).rows
         [{'cut': 1, 'size': 1, 'components': ['duct']}]
     """
-    from netrel_cli.analysis.commands.mcs import minimal_cuts
+    from netrel_cli.analysis.commands.mcs import Wanted, minimal_cuts
 
-    most, largest = whole(limit, "limit"), whole(max_size, "max_size")
-    call = Call("mcs", network, options, count=count, limit=most, max_size=largest)
-    return call.recorded(minimal_cuts(call.network, count, most, largest, call.control))
+    choice(failing, "failing", FAILING)
+    wanted = Wanted(whole(limit, "limit"), whole(max_size, "max_size"), failing, by_probability)
+    call = Call("mcs", network, options, count=count, **wanted._asdict())
+    return call.recorded(minimal_cuts(call.network, count, wanted, call.control))

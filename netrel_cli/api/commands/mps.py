@@ -12,6 +12,7 @@ from netrel_cli.api.options import (
     Options,
     whole,
 )
+from netrel_cli.errors import InputError
 from netrel_cli.model.result import Result
 
 
@@ -22,6 +23,8 @@ def mps(
     count: bool = False,
     limit: Number | None = None,
     max_length: Number | None = None,
+    min_length: Number | None = None,
+    shortest_first: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """The minimal paths from each source to each sink.
@@ -33,6 +36,8 @@ def mps(
         count: Give only their number.
         limit: Stop after this many.
         max_length: Only paths of at most this many links.
+        min_length: Only paths of at least this many links.
+        shortest_first: List them by rising length, which takes a little longer.
         **options: The shared options, listed below.
 
     Returns:
@@ -43,8 +48,12 @@ def mps(
         >>> sorted(row["nodes"] for row in netrel.mps("sample_networks/bridge.txt", source="s", sink="t", max_length=2))
         [['s', 'u', 't'], ['s', 'v', 't']]
     """
-    from netrel_cli.analysis.commands.mps import minimal_paths
+    from netrel_cli.analysis.commands.mps import Lengths, minimal_paths
 
-    most, longest = whole(limit, "limit"), whole(max_length, "max_length")
-    call = Call("mps", network, options, count=count, limit=most, max_length=longest)
-    return call.recorded(minimal_paths(call.network, count, most, longest, call.control))
+    most = whole(limit, "limit")
+    lengths = Lengths(whole(min_length, "min_length"), whole(max_length, "max_length"), shortest_first)
+    if lengths.least and lengths.most and lengths.least > lengths.most:
+        raise InputError("--min-length is above --max-length, so no path can have both")
+    own = dict(zip(("min_length", "max_length", "shortest_first"), lengths, strict=True))
+    call = Call("mps", network, options, count=count, limit=most, **own)
+    return call.recorded(minimal_paths(call.network, count, most, lengths, call.control))

@@ -15,6 +15,7 @@ from netrel_cli.api.options import (
     choice,
     whole,
 )
+from netrel_cli.errors import InputError
 from netrel_cli.model.result import Result
 
 
@@ -26,6 +27,7 @@ def signature(
     samples: Number | None = None,
     failing: str = "links",
     survival: bool = False,
+    polynomial: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Samaniego's signature, or the survival signature by component type.
@@ -38,6 +40,7 @@ def signature(
         samples: How many orders of failure to draw when sampling; 1,000,000 by default.
         failing: The components: "links", or the "nodes" that are not terminals.
         survival: Give the survival signature instead, which is always exact.
+        polynomial: Give `working` and `count` instead: how many sets of so many components suffice, exactly.
         **options: The shared options, listed below.
 
     Returns:
@@ -53,7 +56,18 @@ def signature(
 
     choice(method, "method", SIGNATURE_METHODS)
     choice(failing, "failing", FAILING)
+    if survival and polynomial:
+        raise InputError("give --survival or --polynomial, not both")
     draws = whole(samples, "samples")
-    call = Call("signature", network, options, method=method, samples=draws, failing=failing, survival=survival)
-    analyse = analysis.survival_signature if survival else analysis.signature
+    call = Call(
+        "signature",
+        network,
+        options,
+        method=method,
+        samples=draws,
+        failing=failing,
+        survival=survival,
+        polynomial=polynomial,
+    )
+    analyse = analysis.survival_signature if survival else analysis.polynomial if polynomial else analysis.signature
     return call.recorded(analyse(call.network, failing, Method(method, draws, call.seed), call.control))

@@ -6,27 +6,14 @@ from importlib import import_module
 
 import click
 
-NAMES = (
-    "reliability",
-    "service",
-    "adequacy",
-    "lifetime",
-    "upgrade",
-    "importance",
-    "report",
-    "info",
-    "mps",
-    "mcs",
-    "dmps",
-    "dmcs",
-    "states",
-    "tsig",
-    "signature",
-    "convert",
-    "diff",
-    "compile",
-)
+#: In the order of `netrel --help`.
+BY_PURPOSE = {
+    "How reliable is it": ("reliability", "service", "adequacy", "lifetime"),
+    "What to do about it": ("importance", "upgrade", "report"),
+    "Paths, cuts and states": ("mps", "mcs", "dmps", "dmcs", "states", "tsig", "signature"),
+    "Files and upkeep": ("info", "convert", "diff", "compile"),
+}
 
 
 def every_command() -> list[click.Command]:
-    return [getattr(import_module(f"{__name__}.{name}"), name) for name in NAMES]
+    return [getattr(import_module(f"{__name__}.{name}"), name) for names in BY_PURPOSE.values() for name in names]

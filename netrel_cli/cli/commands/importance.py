@@ -12,5 +12,5 @@ from netrel_cli.cli.output import show
 @network_command("netrel importance sample_networks/shared-duct.yaml", on_a_map=True)
 @service_option
 def importance(**arguments: Any) -> None:
-    """Rank links, failing nodes and risk groups by how much they matter."""
+    """Rank the components by how much they matter."""
     show(api.importance, arguments)

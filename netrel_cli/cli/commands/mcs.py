@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from netrel_cli.api.commands import mcs as api
+from netrel_cli.api.options import FAILING
 from netrel_cli.cli.options import (
     count_option,
     limit_option,
@@ -19,6 +20,8 @@ from netrel_cli.cli.output import show
 @count_option
 @limit_option
 @click.option("--max-size", metavar="K", help="Only cuts of at most K components, the smallest first.")
+@click.option("--failing", type=click.Choice(FAILING), help="Only links, or only the nodes that are not terminals.")
+@click.option("--by-probability", is_flag=True, help="The likeliest first, with the chance that all of a cut is down.")
 def mcs(**arguments: Any) -> None:
     """Minimal cuts: the points of failure, single, double and so on."""
     show(api.mcs, arguments)

@@ -19,6 +19,8 @@ from netrel_cli.cli.output import show
 @count_option
 @limit_option
 @click.option("--max-length", metavar="L", help="Only paths of at most L links.")
+@click.option("--min-length", metavar="L", help="Only paths of at least L links.")
+@click.option("--shortest-first", is_flag=True, help="List them by rising length.")
 def mps(**arguments: Any) -> None:
     """Minimal paths from each source to each sink."""
     show(api.mps, arguments)

@@ -21,6 +21,7 @@ from netrel_cli.cli.output import show
 @signature_samples_option
 @failing_option
 @click.option("--survival", is_flag=True, help="Give the survival signature, by the components' type.")
+@click.option("--polynomial", is_flag=True, help="Give how many sets of each size suffice, in exact integers.")
 def signature(**arguments: Any) -> None:
     """Samaniego's signature: which failure is fatal, when they come one by one."""
     show(api.signature, arguments)

@@ -13,7 +13,7 @@ from netrel_cli.model.result import Result
 def write_geojson(result: Result, file: BinaryIO) -> None:
     """A component with no place, such as a risk group, is a feature without a geometry."""
     network = result.network
-    if network is None:
+    if network is None or {"node", "component"}.isdisjoint(result.columns):
         raise InputError("only the rows of nodes or components, from `service` and `importance`, can be GeoJSON")
     places = Map(network)
     links = {link.id: link for link in network.links}

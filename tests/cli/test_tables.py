@@ -20,7 +20,7 @@ def inputs(folder):
     "line",
     [
         "reliability @cost239.yaml --method mc --samples 1000",
-        "reliability @bai-nine.yaml --method states --coverage 0.5",
+        "reliability @bai-bridge.yaml --method states --coverage 0.5",
         "reliability long.txt --pairs all --link-rate 1 --link-mttr 3 --frequency",
         f"service long.txt --source {LONG}-1 --link-rate 1 --link-mttr 3 --frequency",
         "importance long.txt --terminals all --link-q 1e-5",

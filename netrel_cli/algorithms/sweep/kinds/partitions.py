@@ -138,6 +138,12 @@ def _holding(word: int, code: int, layout: _Layout) -> int:
 
 
 @inline_kernel
+def _followers(word: int, leader: int, layout: _Layout) -> int:
+    """The last slot can have none, and its code would be that of a mark."""
+    return _holding(word, leader + 1, layout) if leader + 1 < _marked(layout) else 0
+
+
+@inline_kernel
 def _leader(keys: Array, row: int, slot: int, layout: _Layout) -> int:
     code = _get(keys, row, slot, layout)
     return slot if code == 0 or code == _marked(layout) else code - 1
@@ -146,7 +152,7 @@ def _leader(keys: Array, row: int, slot: int, layout: _Layout) -> int:
 @inline_kernel
 def _hand_over(keys: Array, row: int, old: int, new: int, layout: _Layout, words: int) -> None:
     for word in range(layout.gate_words, words):
-        followers = _holding(keys[unsigned(row), word], old + 1, layout)
+        followers = _followers(keys[unsigned(row), word], old, layout)
         keys[unsigned(row), word] ^= followers * ((old + 1) ^ (new + 1))
 
 
@@ -176,7 +182,7 @@ def _drop(keys: Array, row: int, slot: int, rule: _Rule, layout: _Layout, words:
     if code != 0 and code != _marked(layout):
         return _UNDECIDED
     for word in range(layout.gate_words, words):
-        followers = _holding(keys[unsigned(row), word], slot + 1, layout)
+        followers = _followers(keys[unsigned(row), word], slot, layout)
         if followers:
             heir = (64 * (word - layout.gate_words) + lowest_one(followers)) >> layout.log_bits
             _hand_over(keys, row, slot, heir, layout, words)

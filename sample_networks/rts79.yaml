@@ -1,5 +1,5 @@
-# The IEEE Reliability Test System of 1979 (IEEE Transactions on Power Apparatus and Systems, PAS-98, 2047-2054):
-# 24 buses, 38 lines, 32 units and the peak loads, in MW and hours. The lines' mttf is for a year of 8,760 h.
+# From the IEEE Reliability Test System of 1979: 24 buses, 38 lines, 32 units and the peak loads, in MW and hours.
+# The lines' mttf is for a year of 8,760 h.
 name: IEEE RTS-79
 links:
 - {from: '1', to: '2', capacity: 175, mttf: 36500.0, mttr: 16}

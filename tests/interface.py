@@ -103,7 +103,7 @@ def _parameter_facts(name, function):
     for position, parameter in enumerate(parameters):
         if parameter.kind == parameter.VAR_KEYWORD:
             yield f"parameter {name}: the shared keywords"
-        else:
+        elif parameter.name != "observer":
             place = "keyword" if parameter.kind == parameter.KEYWORD_ONLY else f"position {position}"
             default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
             yield f"parameter {name}: {parameter.name}{default}, {place}"

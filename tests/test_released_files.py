@@ -1,5 +1,7 @@
 """Files that a release read or wrote open in every later one. Never regenerate those in released/."""
 
+import shutil
+
 import pytest
 
 from tests.conftest import ROOT
@@ -20,3 +22,19 @@ def test_version_1_lists_are_read_back(netrel, option, name, extension):
     files = str(FOLDER / f"{name}.{extension}"), str(FOLDER / "bai-bridge.csv")
     run = netrel(f"reliability --source s --sink t --demand 3 {option}", *files)
     assert run.column("reliability") == pytest.approx([0.611415])
+
+
+@pytest.mark.parametrize("network", ["utility.yaml", "utility-converted.yaml", "utility-converted.json"])
+@pytest.mark.parametrize(
+    ("line", "result"),
+    [
+        ("service --frequency", "service.json"),
+        ("adequacy --profile profile.csv --by-period", "adequacy.csv"),
+        ("lifetime --summary", "lifetime.json"),
+        ("upgrade --candidates candidates.csv --budget 10,60", "upgrade.json"),
+    ],
+)
+def test_networks_with_rates_and_supplies_give_their_results(netrel, folder, network, line, result):
+    shutil.copytree(FOLDER, folder, dirs_exist_ok=True)
+    assert netrel(f"{line} {network} -o now.csv").status == 0
+    assert netrel(f"diff now.csv {result}").status == 0

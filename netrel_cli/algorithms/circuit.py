@@ -24,6 +24,8 @@ from netrel_cli.jit import Array, kernel
 INPUTS, OUTPUTS = 0, 1
 FAILING, WORKING = 0, 1  # the entries of the outputs
 
+LARGEST_PRIME = 1 << 25  # products of residues are then exact as doubles
+
 _MOST_LANES = 32  # more leave the cache, and fewer give the vector loops no full turn
 _CACHED_VALUES = 1 << 22  # entries times lanes, in one pass
 _MOST_PRODUCTS = 1 << 27  # in one call. Ctrl-C waits for them
@@ -108,6 +110,10 @@ class Circuit:
         """The chances of FAILING and of WORKING among the histories that were kept."""
         return self._by_lanes(self._reusing, probabilities, with_slopes=False)
 
+    def residues(self, weights: Array, prime: int) -> Array:
+        """The outcomes for whole weights in place of probabilities, modulo a prime below `LARGEST_PRIME`."""
+        return self._by_lanes(self._reusing, weights.astype(float), False, prime).astype(np.int64) % prime
+
     def held(self, probabilities: Array) -> tuple[Array, Array]:
         """The chance of failing, and for each mode of a used component, what it is with the component held there."""
         found = self._by_lanes(self._keeping, probabilities, with_slopes=True)
@@ -157,26 +163,26 @@ class Circuit:
                     free[rooms[table]].append(place[table])
         return _Layout(np.array(rows, np.int64), size, place[OUTPUTS])
 
-    def _by_lanes(self, layout: _Layout, probabilities: Array, with_slopes: bool) -> Array:
+    def _by_lanes(self, layout: _Layout, probabilities: Array, with_slopes: bool, prime: int = 0) -> Array:
         lanes = min(max(_CACHED_VALUES // layout.size, 1 if with_slopes else _MOST_LANES // 4), _MOST_LANES)
         self._control.reserve(
             8 * (1 + with_slopes) * layout.size * lanes + self._terms.nbytes, "weighing the sweep again"
         )
         blocks = [probabilities[:, first : first + lanes] for first in range(0, probabilities.shape[1], lanes)]
-        run = partial(self._run, layout, with_slopes)
+        run = partial(self._run, layout, with_slopes, float(prime))
         found = []
         for block in self._control.map(run, blocks) if blocks[1:] else map(run, blocks):
             found.append(block)
             self._control.observer.progress("weighing again", len(found), len(blocks))
         return np.hstack(found)
 
-    def _run(self, layout: _Layout, with_slopes: bool, probabilities: Array) -> Array:
+    def _run(self, layout: _Layout, with_slopes: bool, prime: float, probabilities: Array) -> Array:
         modes, lanes = probabilities.shape
         values = np.empty((layout.size, lanes))
         values[:modes], values[modes : self._sizes[INPUTS]] = probabilities, self._constants[:, None]
         pieces = list(self._pieces(layout, lanes))
         for steps in pieces:
-            _push(steps, self._terms, values)
+            _push(steps, self._terms, prime, values)
         outcomes = values[layout.outputs : layout.outputs + 2].copy()
         if not with_slopes:
             return outcomes
@@ -193,8 +199,9 @@ class Circuit:
 
 
 @kernel
-def _push(steps: Array, terms: Array, values: Array) -> None:
-    lanes = values.shape[1]
+def _push(steps: Array, terms: Array, prime: float, values: Array) -> None:
+    """With a prime other than 0, each sum is brought back to within about that of 0."""
+    lanes, inverse = values.shape[1], 1 / prime if prime else 0.0
     for step in range(len(steps)):
         left, right, target = steps[step, _LEFT], steps[step, _RIGHT], steps[step, _TARGET]
         for entry in range(target, target + steps[step, _CLEARED]):
@@ -205,6 +212,8 @@ def _push(steps: Array, terms: Array, values: Array) -> None:
             a, b, c = unsigned(left + own[_LEFT]), unsigned(right + own[_RIGHT]), unsigned(target + own[_TARGET])
             for lane in range(lanes):
                 values[c, lane] += values[a, lane] * values[b, lane]
+            for lane in range(lanes if prime else 0):
+                values[c, lane] -= np.floor(values[c, lane] * inverse) * prime
 
 
 @kernel

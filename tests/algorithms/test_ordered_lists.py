@@ -3,12 +3,16 @@
 import math
 from itertools import combinations
 
+import pytest
 from hypothesis import given, strategies
 from pytest import approx
 
 import netrel_cli as netrel
+from netrel_cli.algorithms.signatures import exact
+from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
+from netrel_cli.algorithms.sweep.prepare import Layouts
 from tests import naive
-from tests.networks import grid, networks
+from tests.networks import branching_edges, grid, networks, of_edges
 
 
 @given(networks(questions=("flow", "several", "pair")), strategies.integers(1, 4), strategies.sampled_from([None, 4]))
@@ -76,3 +80,21 @@ def test_the_polynomial_of_a_grid_counts_its_spanning_trees():
     assert (counts[47], counts[-2:]) == (0, [84, 1])
     assert counts[48] == approx(math.prod(a + b for a in angles for b in angles if a + b) / 49, rel=1e-12)
     assert counts[60] > 2**64
+
+
+@given(networks(groups=False), strategies.sampled_from(["links", "nodes"]))
+def test_a_tree_counts_what_a_chain_does(network, failing):
+    if failing_parts(network, failing):
+        expected = netrel.signature(network, failing=failing, polynomial=True).rows
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(exact, "_LEAST_FOR_A_TREE", 0)
+            patch.setattr(Recorder, "tree_gain", lambda _: math.inf)
+            patch.setattr(Layouts, "tree_is_better", lambda _: True)
+            assert netrel.signature(network, failing=failing, polynomial=True).rows == expected
+
+
+def test_the_polynomial_of_a_branching_network_gives_its_reliability():
+    network = of_edges(branching_edges(1, rings=60), p=0.75) | {"terminals": "all"}
+    counts = [row["count"] for row in netrel.signature(network, polynomial=True)]
+    reliability = sum(count * 3**working for working, count in enumerate(counts)) / 4 ** (len(counts) - 1)
+    assert reliability == approx(netrel.reliability(network).rows[0]["reliability"], rel=1e-12)

@@ -92,6 +92,11 @@ def test_what_may_be_a_mistake_earns_a_warning(netrel, profile, warning):
     assert warning in run.err
 
 
+def test_supplies_that_never_fail_earn_a_warning(netrel):
+    run = netrel("adequacy n.yaml", n_yaml=PLANT.replace(", q: 0.1", ""))
+    assert (run.column("lole"), "--supply-q" in run.err) == ([0], True)
+
+
 def test_a_sink_with_one_demand_agrees_with_reliability(netrel):
     for question in ("@bai-bridge.yaml --demand 3", "@cost239.yaml --demand 3 --sink Milan --sink Berlin"):
         expected = netrel(f"reliability {question}").column("unreliability")

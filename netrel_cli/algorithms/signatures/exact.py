@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -13,6 +13,9 @@ from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.counting import count_histories
 from netrel_cli.algorithms.system import Band, Modes, System
 from netrel_cli.control import Control
+
+_LEAST_FOR_A_TREE = 100  # components. With fewer, the search for one takes longer than it could save
+_WORTH_A_TREE = 30  # times fewer pairs. A chain holds only the terms that a state has, and larger moduli
 
 
 def ordered_bell_numbers(largest: int) -> list[int]:
@@ -24,6 +27,12 @@ def ordered_bell_numbers(largest: int) -> list[int]:
     return numbers
 
 
+def _with_capacities(system: System, capacities: tuple[int, ...], counted: Collection[int]) -> System:
+    """The counted components get these capacities, and the others are held at the largest."""
+    own, held = Modes(capacities, (1 / len(capacities),) * len(capacities)), Modes.fixed(capacities[-1])
+    return replace(system, modes=tuple(own if component in counted else held for component in range(len(system.modes))))
+
+
 def _count(
     system: System,
     capacities: tuple[int, ...],
@@ -31,10 +40,7 @@ def _count(
     control: Control,
     effort: Effort,
 ) -> dict[int, dict[int, int]]:
-    """Give the counted components these capacities, hold the others at the largest, and count."""
-    counted, held = Modes(capacities, (0.0,) * len(capacities)), Modes.fixed(capacities[-1])
-    modes = tuple(counted if component in shifts else held for component in range(len(system.modes)))
-    core = pruned(replace(system, modes=modes))
+    core = pruned(_with_capacities(system, capacities, shifts))
     return count_histories(core, Band(1, capacities[-1]), shifts, control, effort) if core else {}
 
 
@@ -73,11 +79,19 @@ def survival_signature(
 
 def working_counts(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[int]:
     """For 0..n working components, how many such sets suffice."""
-    survival = survival_signature(system, [failing], control, effort)
-    return [int(share * math.comb(len(failing), working)) for (working,), share in survival.items()]
+    if len(failing) >= _LEAST_FOR_A_TREE:
+        from netrel_cli.algorithms.signatures import on_a_tree
+        from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
+
+        recorder = Recorder(_with_capacities(system, (0, 1), set(failing)), 1, control)
+        if recorder.tree_gain() > _WORTH_A_TREE:
+            return on_a_tree.working_counts(recorder.in_full(effort.left), failing, control, effort)
+    working = _count(system, (0, 1), dict.fromkeys(failing, (0, 1)), control, effort).get(1, {})
+    return [working.get(count, 0) for count in range(len(failing) + 1)]
 
 
 def signature(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[Fraction]:
     """For i = 1..n, the share of failure orders without ties in which the i-th failure is fatal."""
-    survival = survival_signature(system, [failing], control, effort)
-    return [survival[(left + 1,)] - survival[(left,)] for left in reversed(range(len(failing)))]
+    counts = working_counts(system, failing, control, effort)
+    shares = [Fraction(count, math.comb(len(failing), working)) for working, count in enumerate(counts)]
+    return [shares[left + 1] - shares[left] for left in reversed(range(len(failing)))]

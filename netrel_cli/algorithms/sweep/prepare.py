@@ -142,7 +142,7 @@ class Layouts:
 
     def tree_seems_better(self) -> bool:
         """Going by the first order found for the chain."""
-        return not self.chain_is_quick and self._tree_gain() > _CHAIN_ADVANTAGE
+        return not self.chain_is_quick and self.tree_gain() > _CHAIN_ADVANTAGE
 
     def chain_is_a_rival(self) -> bool:
         """For a sweep that drops states. Over one-way links it never is, since its cut tables are far dearer."""
@@ -150,7 +150,7 @@ class Layouts:
         return not one_way and not self._chain_is_out_of_the_race()
 
     def _chain_is_out_of_the_race(self) -> bool:
-        return not self.chain_is_quick and self._tree_gain() > _OUT_OF_THE_RACE
+        return not self.chain_is_quick and self.tree_gain() > _OUT_OF_THE_RACE
 
     def tree_is_better(self) -> bool:
         """For a sweep in full. It completes the search for the chain's order, unless that cannot change the answer."""
@@ -162,7 +162,7 @@ class Layouts:
     def best(self) -> ChainLayout | TreeLayout:
         return (self.tree if self.tree_is_better() else None) or self.chain
 
-    def _tree_gain(self) -> float:
+    def tree_gain(self) -> float:
         """How many times fewer pairs the tree has. The chain is costed as a tree too, so the model's faults cancel."""
         if self._tree is None:
             return 0.0

@@ -44,6 +44,12 @@ def adequacy(
     control = control.within(request.time_limit)
     with control.stage("scaling the loads"):
         problem = adequacy_problem(network, profile, control)
+    if any(each.settings.states_capacity for each in network.supplies) and not any(
+        each.settings.can_fail for each in network.supplies
+    ):
+        control.observer.warn(
+            "no supply says how likely it is to be down, so none ever is; --supply-q gives them all a probability"
+        )
     found = best_risks(problem.loaded, by_period, request, control, cluster)
     summary = dict(zip(COLUMNS, _summary(problem, found), strict=True))
     if by_period:

@@ -40,6 +40,10 @@ class Recorder:
         core = pruned(with_fixed_root(system, top))
         self._layouts = Layouts(core, Band(top, top), control) if core else None
 
+    def tree_gain(self) -> float:
+        """How many times fewer pairs of states the tree has than the chain; 0 if the chain would be used."""
+        return self._layouts.tree_gain() if self._layouts and self._layouts.tree_is_better() else 0.0
+
     def in_full(self, most_terms: float) -> Circuit:
         """Nothing is dropped. Raises LimitError if that would take more terms."""
         recording = Recording(self._modes, self._control)

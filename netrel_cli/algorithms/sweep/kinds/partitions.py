@@ -16,33 +16,19 @@ import numpy as np
 from netrel_cli.algorithms.key_table import copy_row, rows_equal
 from netrel_cli.algorithms.machine import count_ones, lowest_one, unsigned, wrapping_multiply
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS, Batch, Transition
+from netrel_cli.algorithms.sweep.kinds import one_word
+from netrel_cli.algorithms.sweep.kinds.one_word import UNDECIDED, Rule
 from netrel_cli.algorithms.sweep.trees.chain_plan import Plan
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array, inline_kernel, kernel
 
 _MOST_SLOTS = 255
-_UNDECIDED = -1
 
 
 class _Layout(NamedTuple):
     gate_words: int
     log_bits: int  # of a slot
     ones: int  # a word with 1 in each slot
-
-
-class _Rule(NamedTuple):
-    a: int  # the slots of the edge's ends; the same when one end takes over the other's slot
-    b: int
-    mark_a: bool  # a terminal enters
-    mark_b: bool
-    drop_a: bool  # a node leaves
-    drop_b: bool
-    all_met: bool  # every terminal has entered
-    all_terminals: bool  # then no group is marked, and none may close before the last step
-    last: bool
-    gates: int
-    closing: int
-    idle_mode: int  # leads every state to itself; -1 if none does
 
 
 class Partitions:
@@ -54,7 +40,7 @@ class Partitions:
         self._rules, slots = _rules(plan)
         if slots > _MOST_SLOTS:
             raise LimitError(f"the frontier is {slots} nodes wide, and partitions hold at most {_MOST_SLOTS}")
-        log_bits, ones = (2, 0x1111111111111111) if slots <= 15 else (3, 0x0101010101010101)
+        log_bits, ones = (2, one_word.ONES) if slots <= one_word.MOST_SLOTS else (3, 0x0101010101010101)
         self._layout = _Layout(plan.gate_words, log_bits, ones)
         self._words = plan.gate_words + -(-(slots << log_bits) // 64)
 
@@ -67,15 +53,16 @@ class Partitions:
     def transition(self, index: int) -> Transition:
         rule = self._rules[index]
         capacities = np.array(self._plan.steps[index].modes.capacities)
-        expand_states = _expand_one_word if self._words == 1 else _expand
 
         def expand(parents: Array, first: int, batch: Batch) -> int:
-            return expand_states(parents, first, capacities, rule, self._layout, batch)
+            if self._words == 1 and self._layout.ones == one_word.ONES:
+                return one_word.expand(parents, first, capacities, rule, np.empty((2, len(parents)), np.int64), batch)
+            return _expand(parents, first, capacities, rule, self._layout, batch)
 
         return Transition(self._words, expand, keeps_parents=rule.idle_mode >= 0)
 
 
-def _rules(plan: Plan) -> tuple[dict[int, _Rule], int]:
+def _rules(plan: Plan) -> tuple[dict[int, Rule], int]:
     """The rule of each step that has arcs, and the number of slots they use."""
     unmet = {plan.root, *plan.targets}
     all_terminals = all(node in unmet for step in plan.steps for node in step.entering)
@@ -103,7 +90,7 @@ def _rules(plan: Plan) -> tuple[dict[int, _Rule], int]:
         idle = idle and idle_capacity in step.modes.capacities
         idle_mode = step.modes.capacities.index(idle_capacity) if idle else -1
         flags = not unmet, all_terminals, index == len(plan.steps) - 1
-        rules[index] = _Rule(slot[a], slot[b], *marks, *drops, *flags, step.gates, step.closing, idle_mode)
+        rules[index] = Rule(slot[a], slot[b], *marks, *drops, *flags, step.gates, step.closing, idle_mode)
         for node, dropped in zip((a, b), drops, strict=True):
             if dropped:
                 heapq.heappush(free, slot[node])
@@ -157,10 +144,10 @@ def _hand_over(keys: Array, row: int, old: int, new: int, layout: _Layout, words
 
 
 @inline_kernel
-def _join(keys: Array, row: int, rule: _Rule, layout: _Layout, words: int) -> int:
+def _join(keys: Array, row: int, rule: Rule, layout: _Layout, words: int) -> int:
     a, b = _leader(keys, row, rule.a, layout), _leader(keys, row, rule.b, layout)
     if a == b:
-        return _UNDECIDED
+        return UNDECIDED
     leader, follower = min(a, b), max(a, b)
     first, second = _get(keys, row, leader, layout), _get(keys, row, follower, layout)
     _hand_over(keys, row, follower, leader, layout, words)
@@ -172,50 +159,48 @@ def _join(keys: Array, row: int, rule: _Rule, layout: _Layout, words: int) -> in
             marked += count_ones(_holding(keys[unsigned(row), word], _marked(layout), layout))
         if marked == 1:
             return WORKS
-    return _UNDECIDED
+    return UNDECIDED
 
 
 @inline_kernel
-def _drop(keys: Array, row: int, slot: int, rule: _Rule, layout: _Layout, words: int) -> int:
+def _drop(keys: Array, row: int, slot: int, rule: Rule, layout: _Layout, words: int) -> int:
     code = _get(keys, row, slot, layout)
     _set(keys, row, slot, 0, layout)
     if code != 0 and code != _marked(layout):
-        return _UNDECIDED
+        return UNDECIDED
     for word in range(layout.gate_words, words):
         followers = _followers(keys[unsigned(row), word], slot, layout)
         if followers:
             heir = (64 * (word - layout.gate_words) + lowest_one(followers)) >> layout.log_bits
             _hand_over(keys, row, slot, heir, layout, words)
             _set(keys, row, heir, code, layout)
-            return _UNDECIDED
-    return FAILS if code or rule.all_terminals else _UNDECIDED
+            return UNDECIDED
+    return FAILS if code or rule.all_terminals else UNDECIDED
 
 
 @inline_kernel
-def _apply(keys: Array, row: int, up: bool, rule: _Rule, layout: _Layout, words: int) -> int:
+def _apply(keys: Array, row: int, up: bool, rule: Rule, layout: _Layout, words: int) -> int:
     """Turn a copy of the parent into the child, and return its outcome if that is decided."""
     if rule.a == rule.b:
-        return _UNDECIDED if up else _drop(keys, row, rule.a, rule, layout, words)
+        return UNDECIDED if up else _drop(keys, row, rule.a, rule, layout, words)
     if rule.mark_a:
         _set(keys, row, rule.a, _marked(layout), layout)
     if rule.mark_b:
         _set(keys, row, rule.b, _marked(layout), layout)
-    outcome = _join(keys, row, rule, layout, words) if up else _UNDECIDED
+    outcome = _join(keys, row, rule, layout, words) if up else UNDECIDED
     if rule.last and rule.all_terminals:
         return WORKS if _leader(keys, row, rule.a, layout) == _leader(keys, row, rule.b, layout) else FAILS
-    if rule.drop_a and outcome == _UNDECIDED:
+    if rule.drop_a and outcome == UNDECIDED:
         outcome = _drop(keys, row, rule.a, rule, layout, words)
-    if rule.drop_b and outcome == _UNDECIDED:
+    if rule.drop_b and outcome == UNDECIDED:
         outcome = _drop(keys, row, rule.b, rule, layout, words)
     return outcome
 
 
-@inline_kernel
-def _expand_words(
-    parents: Array, first: int, capacities: Array, rule: _Rule, layout: _Layout, batch: Batch, words: int
-) -> int:
+@kernel
+def _expand(parents: Array, first: int, capacities: Array, rule: Rule, layout: _Layout, batch: Batch) -> int:
     arrows, children, places = batch
-    modes, listed = len(capacities), 0
+    modes, words, listed = len(capacities), parents.shape[1], 0
     for mode in range(modes):
         if mode == rule.idle_mode:
             for parent in range(len(parents)):
@@ -226,20 +211,9 @@ def _expand_words(
             children[unsigned(listed), 0] &= ~rule.closing
             up = capacities[mode] > 0 and (parents[parent, 0] & rule.gates) == 0
             outcome = _apply(children, listed, up, rule, layout, words)
-            if outcome == _UNDECIDED and rule.idle_mode >= 0 and rows_equal(children, listed, parents, parent):
+            if outcome == UNDECIDED and rule.idle_mode >= 0 and rows_equal(children, listed, parents, parent):
                 outcome = first + parent
             arrows[unsigned(parent * modes + mode)] = outcome
             places[unsigned(listed)] = parent * modes + mode
-            listed += outcome == _UNDECIDED
+            listed += outcome == UNDECIDED
     return listed
-
-
-@kernel
-def _expand(parents: Array, first: int, capacities: Array, rule: _Rule, layout: _Layout, batch: Batch) -> int:
-    return _expand_words(parents, first, capacities, rule, layout, batch, parents.shape[1])
-
-
-@kernel
-def _expand_one_word(parents: Array, first: int, capacities: Array, rule: _Rule, _layout: _Layout, batch: Batch) -> int:
-    """The usual case. With the layout as constants, the compiler removes the loops over words."""
-    return _expand_words(parents, first, capacities, rule, _Layout(0, 2, 0x1111111111111111), batch, 1)

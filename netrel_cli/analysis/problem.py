@@ -133,7 +133,11 @@ def ends_of(network: Network) -> tuple[list[str], list[str]]:
     question = network.question
     if not has_question(network):
         missing = "sink" if network.origins else "source" if question.names else "source or sink"
-        every = "; `netrel service` and --service ask about every node at once" if network.origins else ""
+        every = (
+            "; `netrel service` asks about every node at once, as do `importance` and `upgrade` with --service"
+            if network.origins
+            else ""
+        )
         raise InputError(f"no {missing} is given; pass --source and --sink, or --terminals{every}", network.place)
     if question.terminals:
         terminals = list(network.nodes if question.terminals == "all" else dict.fromkeys(question.terminals))

@@ -31,6 +31,8 @@ def load_upgrades(
         tree = from_python(given, Place("the candidates"))
         candidates = candidates_in(tree, Place("the candidates"))
         call.record("candidates", tree)
+    if network.options.get("ignore_direction"):
+        candidates = [candidate._replace(directed=False) for candidate in candidates]
     is_one_way = (network.direction_is_stated or bool(reading.directed)) and all(
         link.directed for link in network.links
     )

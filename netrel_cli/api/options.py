@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -125,4 +126,6 @@ def separated(value: object, name: str) -> list[str]:
     ]
     if not words:
         raise InputError(f"{flag(name)} lists nothing")
+    if any(re.match(r"0\d\d", word) for word in words[1:]):
+        raise InputError(f"a comma parts the values of {flag(name)}, so write thousands without one")
     return words

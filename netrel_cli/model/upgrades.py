@@ -44,6 +44,9 @@ def upgrades_of(network: Network, candidates: Sequence[Candidate], new_link: Lin
             target = _target(candidate, parts)
             settings = parts[target].settings.replaced_by(candidate.settings)
             link = links[target[1]]._replace(settings=settings, place=candidate.place) if target[0] == "link" else None
+            if link and candidate.directed not in (None, link.directed):
+                fault = "it cannot change a link's direction; list a new link for the other way"
+                raise InputError(f"candidate {shown(candidate.id)}: {fault}", candidate.place)
             found.append(Upgrade(candidate, target, parts[target], link, settings))
         else:
             tail, head = (

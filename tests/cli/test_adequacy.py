@@ -112,6 +112,9 @@ def test_long_decimals_are_exact_unless_they_come_too_close_to_a_tie(netrel):
     run = netrel(RUN, p_csv=f"factor\n0.6{'0' * 30}1\n")
     assert run.column("lole_low") + run.column("lole_high") == approx([0.01, 0.19])
     assert "too close to tell from a tie" in run.err
+    run = netrel(f"{RUN} --method mc")
+    assert run.column("lole_low")[0] < 0.011 < 0.18 < run.column("lole_high")[0]
+    assert "too close to tell from a tie" in run.err
     netrel(f"{RUN} --exact").refused("tie", status=3)
 
 

@@ -96,3 +96,19 @@ def test_upgrades_need_one_demand(netrel):
     netrel(
         "upgrade @bai-bridge.yaml --candidates c.csv --budget 1", c_csv="id,cost,from,to,p,capacity\nx,1,s,t,1,1\n"
     ).refused("one demand")
+
+
+def test_what_a_candidate_says_is_never_dropped_in_silence(netrel):
+    assert (
+        "'mtr', 'parallel'"
+        in netrel(f"{UPGRADE} 1", n_csv=SPUR, c_csv="id,cost,component,p,mtr,parallel,note\nx,1,a,1,2,3,new\n").err
+    )
+    netrel(f"{UPGRADE} 1", c_csv="id,cost,component,directed\nx,1,a,true\n").refused("line 2", "direction")
+    backwards = "id,cost,from,to,p,directed\nx,1,t,s,1,true\n"
+    assert netrel(f"{UPGRADE} 1", c_csv=backwards).column("upgrades", str) == [""]
+    assert netrel(f"{UPGRADE} 1 --ignore-direction").column("upgrades", str) == ["x"]
+    netrel(f"{UPGRADE} 1,000").refused("thousands")
+
+
+def test_a_life_beyond_the_range_of_numbers_is_refused(netrel):
+    netrel(f"lifetime {BRIDGE} --link-weibull 1e-300,1 --summary").refused("outside the range", status=3)

@@ -13,7 +13,7 @@ import numpy as np
 
 from netrel_cli.algorithms.adequacy.listed import work_of_a_state
 from netrel_cli.algorithms.adequacy.loads import Loaded
-from netrel_cli.algorithms.adequacy.losses import LOSS, SHORTFALL, Base, Losses, losses_of
+from netrel_cli.algorithms.adequacy.losses import LOSS, NEAR_TIE, SHORTFALL, Base, Losses, losses_of
 from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.levels import value_range
 from netrel_cli.algorithms.sampling.estimator import FIRST_ROUND, Estimate, batch_size, weighted_estimate
@@ -48,6 +48,7 @@ class SampledRisks(NamedTuple):
     rel_error: float  # the larger of the two
     loss: Array  # for each row
     shortfall: Array
+    near_ties: Array
 
 
 class _Setting(NamedTuple):
@@ -138,7 +139,9 @@ def _risks(setting: _Setting, sums: Array, samples: int) -> SampledRisks:
     beyond = sums[_FIRST_ROW:].reshape(at_best.by_row.shape) - sums[_WEIGHT] * at_best.by_row
     by_row = at_best.by_row + np.maximum(beyond / samples, 0.0)
     loss = np.minimum(by_row[LOSS], 1.0)
-    return SampledRisks(lole, unserved, max(lole_error, unserved_error), loss, by_row[SHORTFALL])
+    near_ties = np.maximum(sums[_FIRST_ROW:].reshape(by_row.shape)[NEAR_TIE] / samples, 0.0)
+    lole = lole._replace(low=max(lole.low - float(near_ties @ setting.base.periods.counts), 0.0))
+    return SampledRisks(lole, unserved, max(lole_error, unserved_error), loss, by_row[SHORTFALL], near_ties)
 
 
 def _above(least: float, share: Estimate, most: float) -> tuple[Interval, float]:

@@ -62,6 +62,9 @@ def quantile(survival: Survival, share: float, error: float = _QUANTILE_ERROR) -
     if at_last <= share + _SAME_CHANCE:
         return Figure(math.inf, True)
     low, high = _span(survival)
+    earliest, latest = most_failing(np.exp([low, high]))
+    if not earliest < share <= latest:
+        raise LimitError("the curve falls outside the range from 1e-300 to 1e300 hours; check the Weibull lives")
     while high - low > error:
         marks = np.linspace(low, high, _SECTIONS + 1)
         before = int(np.count_nonzero(most_failing(np.exp(marks[1:-1])) < share))

@@ -100,14 +100,19 @@ def _period_rows(problem: AdequacyProblem, found: Found) -> list[tuple[Any, ...]
 
 
 def _say_why(status: str, problem: AdequacyProblem, found: Found, request: Request, control: Control) -> None:
-    why = "an exact answer would take too much work or memory"
-    if not found.sampled and found.risks.are_exact.all():
-        margin = float(problem.loaded.slack * problem.unit)
-        why = f"some loads come within {margin:.0e} of a capacity, too close to tell from a tie"
+    margin = float(problem.loaded.slack * problem.unit)
+    of_ties = f"some loads come within {margin:.0e} of a capacity, too close to tell from a tie"
+    why = (
+        of_ties
+        if not found.sampled and found.risks.are_exact.all()
+        else "an exact answer would take too much work or memory"
+    )
     if request.exact:
         raise LimitError(f"{why}; leave --exact out for bounds")
     if request.method != "mc":
         control.observer.warn(f"{why}, so the status is {status}, not exact")
+    if found.sampled and found.sampled.near_ties.any():
+        control.observer.warn(f"{of_ties}; they count as losses, except in lole_low")
 
 
 def _warn_of_certain_loss(network: Network, control: Control) -> None:

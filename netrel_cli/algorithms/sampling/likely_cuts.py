@@ -28,6 +28,7 @@ _SCALE = 1 << 16
 _NEVER = 1 << 40  # the weight of a component that cannot be part of a shortfall
 _RELEVANT = math.log(1e4)  # cuts this much less likely than the best are left to plain sampling
 _SEARCHED_LEVELS = 5
+_TIME_SHARE = 0.2  # of what is left of --time-limit
 _PATHS_A_FLOW = 50  # a flow with more, as to hundreds of sinks, counts as several
 
 
@@ -47,7 +48,7 @@ class _Branch(NamedTuple):
 
 def likely_cuts(system: System, levels: Sequence[int], control: Control) -> list[Cut]:
     """For a system whose modes are all possible."""
-    finder = _Finder(system, control)
+    finder = _Finder(system, control.with_time_share(_TIME_SHARE))
     searched = sorted({levels[round(at)] for at in np.linspace(0, len(levels) - 1, _SEARCHED_LEVELS)})
     tilts = [(level, tilt) for level in searched for tilt in finder.tilts(level)]
     flows = max(min(3000, 20_000_000 // (len(system.edges) + 1)) // len(tilts), 1)
@@ -123,7 +124,7 @@ class _Finder:
                     least, chances[cut] = min(least, weight), math.exp(-weight / _SCALE)
                     heapq.heappush(waiting, (weight, next(serial), branch, cut))
                     yield cut
-                if flows < -allowed:
+                if flows < -allowed or self._control.expired:
                     return
             if not waiting or flows <= 0:
                 return

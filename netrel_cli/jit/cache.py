@@ -25,6 +25,7 @@ import llvmlite
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from netrel_cli.version import __version__
@@ -123,7 +124,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 content = path.read_bytes()
                 check, payload = content[:_CHECK_BYTES], content[_CHECK_BYTES:]
                 if hashlib.sha256(payload).digest() == check:
-                    context.refresh()
+                    rtsys.initialize(context)  # all that loading needs of `context.refresh`, which takes far longer
                     return CompileResult._rebuild(context, *pickle.loads(payload))
         self._on_miss()
         return None

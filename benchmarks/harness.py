@@ -11,6 +11,8 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from netrel_cli.runtime import kernels_are_compiled
+
 SAMPLES = Path(__file__).parent.parent / "sample_networks"
 NETREL = [sys.executable, "-m", "netrel_cli"]
 
@@ -39,6 +41,7 @@ def _peak_megabytes():
 
 
 def _measure(prepare, arguments, once):
+    kernels_are_compiled.set()  # or a small job would spend its few runs in the interpreter
     job = prepare(*arguments)
     times = []
     while not times or (not once and len(times) < 8 and (len(times) < 2 or sum(times[1:]) < 2)):

@@ -26,6 +26,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 
 _DEFAULT_EFFORT = 700_000_000  # following every node then takes about twice as long again
+_CHEAP_FINISH = 20_000_000  # for making the last rows exact, which pays for following them too
 _CLOSE = 1e-20  # of the dropped weight: nine digits of any unreliability above 1e-10, with room to spare
 _PREDICTION_ERROR = 5  # how many times dearer than predicted a cheap sweep may turn out
 _SWEEP_TIME_SHARE = 0.3  # of --time-limit; the passes that follow take the rest
@@ -66,7 +67,9 @@ class Swept:
 
     def tighten(self, needed: float, hoped: float) -> None:
         with self._control.stage("sweeping up"):
-            summit = self._in_full() or self._traced.closely(lambda _: needed, lambda _: hoped, self._effort)
+            summit = self._in_full() or self._traced.closely(
+                lambda _: needed, lambda _: hoped, self._effort, _CHEAP_FINISH
+            )
         self.dropped = summit.dropped
         with self._control.stage("following every node"):
             self._sweep = ServiceSweep(self._traced, self._control)

@@ -50,13 +50,13 @@ class TracedSweep:
         )
         return summit
 
-    def closely(self, needed: Aim, hoped: Aim, effort: Effort) -> Summit:
-        """Drop ever less: to the `needed` weight if the limits allow, and on to the `hoped` while that is cheap."""
+    def closely(self, needed: Aim, hoped: Aim, effort: Effort, cheap: float = CHEAP_FINISH) -> Summit:
+        """Drop ever less: to the `needed` weight if the limits allow, and on to the `hoped` while that is `cheap`."""
         summit = self._summit or self._pace.sweep(self.above, 0.0, effort)
         while summit.dropped > min(needed(summit), hoped(summit)):
             is_close = summit.dropped <= needed(summit)
             try:
-                with effort.at_most(CHEAP_FINISH - self._pace.spent if is_close else math.inf) as allowed:
+                with effort.at_most(cheap - self._pace.spent if is_close else math.inf) as allowed:
                     summit = self._pace.sweep(self.above, (hoped if is_close else needed)(summit), allowed)
             except LimitError:
                 # A sweep that was stopped has taken the arrows of the last whole one with it.

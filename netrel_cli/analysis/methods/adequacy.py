@@ -10,7 +10,7 @@ from netrel_cli.algorithms.adequacy.convolution import convolved, pooled_supplie
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks
 from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort
 from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, ROUNDING
-from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, ERRORS_IN_AN_INTERVAL, Request
+from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, ERRORS_IN_AN_INTERVAL, MOST_SAMPLES, Request
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _LISTING_WORK = 500_000_000
 _SWEEP_EFFORT = 400_000_000
 _SAMPLING_WORK = 4_000_000_000
-_MOST_SAMPLES = 10**10
 
 _TRIAL_WORK = 3_000_000  # of a listing, which goes on only if that leaves less than this gap:
 _PROMISING_GAP = 1e-3
@@ -43,9 +42,8 @@ def best_risks(loaded: Loaded, each_row: bool, request: Request, control: Contro
     bounds = _Bounds(loaded, each_row, request)
     if request.method != "mc":
         bounds.tighten(control.with_time_share(_BOUNDS_TIME_SHARE) if request.method == "auto" else control)
-    sampling_gap = ERRORS_IN_AN_INTERVAL * (request.rel_error or DEFAULT_REL_ERROR)
     gap = bounds.found.risks.summed(loaded.counts).relative_gaps[0]
-    if request.method == "sweep" or gap <= (sampling_gap if request.method == "auto" else 0):
+    if request.method == "sweep" or gap <= (request.sampling_gap if request.method == "auto" else 0):
         return bounds.found
     sampled = _sampled(loaded, request, control, cluster)
     if request.method == "auto" and gap < 1 and ERRORS_IN_AN_INTERVAL * sampled.rel_error > gap:
@@ -120,7 +118,7 @@ def _sampled(loaded: Loaded, request: Request, control: Control, cluster: Worker
     from netrel_cli.analysis.workers.local import Threads
 
     is_told = request.samples or request.rel_error or request.time_limit
-    target = Target(request.samples or _MOST_SAMPLES, request.rel_error if is_told else DEFAULT_REL_ERROR, request.seed)
+    target = Target(request.samples or MOST_SAMPLES, request.rel_error if is_told else DEFAULT_REL_ERROR, request.seed)
     found = sampled_risks(
         loaded, target, math.inf if is_told else _SAMPLING_WORK, control, (cluster or Threads(control)).map
     )

@@ -7,7 +7,7 @@ import math
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.system import System
 from netrel_cli.analysis.methods.answers import Answer
-from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, ERRORS_IN_AN_INTERVAL, Request
+from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.methods.sweep import CLOSE_GAP, Pass, passes, tighten_all
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
@@ -34,11 +34,12 @@ def best_possible(
     found = {level: answer for each in every for level, answer in each.found.items()}
     if not obstacle:
         return found
-    sampling_gap = ERRORS_IN_AN_INTERVAL * (request.rel_error or DEFAULT_REL_ERROR)
     rest = [each for each in every if not each.is_exact]
     work = math.inf if request.time_limit else _BOUNDS_EFFORT
-    found |= tighten_all(rest, CLOSE_GAP, work, control.with_time_share(_BOUNDS_TIME_SHARE), "sweep", sampling_gap)
-    if wide := [level for level in levels if found[level].relative_gap > sampling_gap]:
+    found |= tighten_all(
+        rest, CLOSE_GAP, work, control.with_time_share(_BOUNDS_TIME_SHARE), "sweep", request.sampling_gap
+    )
+    if wide := [level for level in levels if found[level].relative_gap > request.sampling_gap]:
         from netrel_cli.analysis.methods.sampling import sampled
 
         for level, estimate in sampled(system, wide, request, control, cluster).items():

@@ -14,6 +14,7 @@ VECTOR_KINDS = ("paths", "cuts")
 DEFAULT_REL_ERROR = 0.01
 ERRORS_IN_AN_INTERVAL = 4  # a 95% interval is about this many standard errors wide
 DEFAULT_COVERAGE = 0.999999
+MOST_SAMPLES = 10**10  # where sampling is told to stop by its error or the time, not by a count
 
 _UNION = ("rsdp", "ssd")
 _VECTORS_IN_FILE = {"paths": "paths", "path_vectors": "paths", "cut_vectors": "cuts"}
@@ -48,6 +49,11 @@ class Request:
     frequency: bool = False
     seed: int = 0
     falls_back: bool = True  # auto may approximate what does not fit
+
+    @property
+    def sampling_gap(self) -> float:
+        """The relative width of the interval that sampling aims at. Bounds that are narrower make it needless."""
+        return ERRORS_IN_AN_INTERVAL * (self.rel_error or DEFAULT_REL_ERROR)
 
     def settled(self) -> Request:
         """With the method and the kind of vectors that the other options imply. Raises if they conflict."""

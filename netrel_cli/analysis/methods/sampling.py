@@ -8,12 +8,11 @@ from netrel_cli.algorithms.sampling.rounds import Target
 from netrel_cli.algorithms.system import System
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
-from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, Request
+from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, MOST_SAMPLES, Request
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.analysis.workers.local import Threads
 from netrel_cli.control import Control
 
-_MOST_SAMPLES = 10**10
 _DEFAULT_WORK = 2 * 10**9  # samples times components, when nothing says how long to go on
 
 
@@ -25,7 +24,7 @@ def sampled(
     uncertain = [level for level in levels if worst < level <= best]
     if not uncertain:
         return found
-    target = Target(request.samples or _MOST_SAMPLES, request.rel_error, request.seed)
+    target = Target(request.samples or MOST_SAMPLES, request.rel_error, request.seed)
     if not (request.samples or request.rel_error or request.time_limit):
         target = Target(_DEFAULT_WORK // max(len(system.modes), 100), DEFAULT_REL_ERROR, request.seed)
     results = estimates(system, uncertain, target, control, (cluster or Threads(control)).map)

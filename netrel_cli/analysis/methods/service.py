@@ -19,7 +19,7 @@ from netrel_cli.algorithms.system import Band
 from netrel_cli.analysis.frequency import Frequency
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
-from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, ERRORS_IN_AN_INTERVAL, Request
+from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, MOST_SAMPLES, Request
 from netrel_cli.analysis.service_problem import ServiceProblem, least_unreliability
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
@@ -33,7 +33,6 @@ _SWEEP_TIME_SHARE = 0.3  # of --time-limit; the passes that follow take the rest
 _NEARLY_NEVER_SERVED = 0.99  # past it, the chance of being served is found on its own, to keep its digits
 _WORTH_SAMPLING = 1e-4  # of the dropped weight. Samples would not tell smaller chances apart
 _SAMPLING_WORK = 2 * 10**9  # samples times components, unless a limit or a target says how long to go on
-_MOST_SAMPLES = 10**10
 _NOTHING_KNOWN = answers.bounds(0.0, 1.0, 0.0, "bounds")
 
 
@@ -157,8 +156,9 @@ def best_service(
         found = Served(dict.fromkeys(service.uncertain, _NOTHING_KNOWN) | _settled(service), {})
     if request.exact and any(answer.status != "exact" for answer in found.answers.values()):
         raise LimitError("the exact sweep would outgrow the memory or the time; leave --exact out for bounds")
-    sampling_gap = ERRORS_IN_AN_INTERVAL * (request.rel_error or DEFAULT_REL_ERROR)
-    if any(answer.relative_gap > sampling_gap and answer.gap > _WORTH_SAMPLING for answer in found.answers.values()):
+    if any(
+        answer.relative_gap > request.sampling_gap and answer.gap > _WORTH_SAMPLING for answer in found.answers.values()
+    ):
         found = _with_samples(found, service, weights, request, control, cluster)
     return found
 
@@ -175,7 +175,7 @@ def _with_samples(
     from netrel_cli.algorithms.sampling.service_sampler import sample_service
     from netrel_cli.analysis.workers.local import Threads
 
-    most = _MOST_SAMPLES if request.time_limit else max(_SAMPLING_WORK // len(service.system.modes), 1)
+    most = MOST_SAMPLES if request.time_limit else max(_SAMPLING_WORK // len(service.system.modes), 1)
     target = Target(most, request.rel_error or DEFAULT_REL_ERROR, request.seed)
     watched = dict.fromkeys(service.uncertain, 0.0) | {node: w for node, w in weights.items() if w}
     sampled = sample_service(service.system, watched, target, control, (cluster or Threads(control)).map)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -9,6 +10,9 @@ from contextlib import contextmanager
 
 #: Set once the work has outgrown the interpreter. Until then, threads and processes would gain nothing.
 kernels_are_compiled = threading.Event()
+
+#: Under NUMBA_DISABLE_JIT=1, kernels are never compiled, for a debugger or a coverage tool.
+UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
 
 
 class _WorkClock:

@@ -18,7 +18,7 @@ from netrel_cli.formats.text.source import Source, read_source
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import RESULT_FORMAT_VERSION, Result
 from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair, Profile
-from netrel_cli.runtime import kernels_are_compiled
+from netrel_cli.runtime import UNCOMPILED, kernels_are_compiled
 from netrel_cli.version import __version__
 
 _MOST_LINKS_INTERPRETED = 100  # on a larger network, starting uncompiled would nearly always be time lost
@@ -31,7 +31,7 @@ class Call:
         self.control, self.seed = control_of(options), seed_of(options)
         with self.control.stage("reading"):
             self.network: Network = load(network, **options)
-        if len(self.network.links) > _MOST_LINKS_INTERPRETED:
+        if len(self.network.links) > _MOST_LINKS_INTERPRETED and not UNCOMPILED:
             kernels_are_compiled.set()
         self._command, self._reading = command, side_file_options(options)
         self._own = {name: value for name, value in own.items() if value is not None and value is not False}

@@ -9,7 +9,6 @@ progress bars wait for them.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
@@ -17,13 +16,10 @@ from typing import Any, TypeVar, cast
 from numpy.typing import NDArray
 
 from netrel_cli.jit import interpreter
-from netrel_cli.runtime import kernels_are_compiled, work_clock
+from netrel_cli.runtime import UNCOMPILED, kernels_are_compiled, work_clock
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-#: Under NUMBA_DISABLE_JIT=1, kernels are never compiled, for a debugger or a coverage tool.
-UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
 
 
 class Kernel(interpreter.Interpretable):

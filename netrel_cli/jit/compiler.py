@@ -1,4 +1,4 @@
-"""Compile kernels with Numba. Only this module and `instructions` import it."""
+"""Compile kernels with Numba. Only this module, `cache` and `instructions` import it."""
 
 from __future__ import annotations
 

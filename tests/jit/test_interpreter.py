@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import netrel_cli
 from netrel_cli.api.commands.compile import run_job
 from netrel_cli.api.warm_up import jobs
-from netrel_cli.jit import UNCOMPILED
+from netrel_cli.runtime import UNCOMPILED
 from tests.jit.both_ways import compare_kernels
 from tests.networks import networks
 from tests.processes import run
@@ -64,5 +64,16 @@ def test_a_job_that_outgrows_the_interpreter_gives_them_too(netrel, line):
     ],
 )
 def test_the_compiler_can_be_switched_off(netrel, line):
+    done = run(line, {"NUMBA_DISABLE_JIT": "1"})
+    assert (done.stdout, done.stderr) == (netrel(line).out, "")
+
+
+def test_it_stays_off_for_a_network_that_would_start_compiled(netrel, tmp_path):
+    rungs = [
+        f"a{i} b{i} 0.99\na{i} a{i + 1} 0.99\nb{i} b{i + 1} 0.99\nb{i} c{i} 0.99\nc{i} c{i + 1} 0.99\n"
+        for i in range(30)
+    ]
+    (tmp_path / "ladder.txt").write_text("".join(rungs))
+    line = f"reliability {tmp_path / 'ladder.txt'} --terminals a0,c30"
     done = run(line, {"NUMBA_DISABLE_JIT": "1"})
     assert (done.stdout, done.stderr) == (netrel(line).out, "")

@@ -37,8 +37,8 @@ def compile(*, jobs: Number | None = None, observer: Observer | None = None) -> 
         True
     """
     from netrel_cli.analysis.workers.local import Processes
-    from netrel_cli.jit import UNCOMPILED
     from netrel_cli.jit.cache import cache_folder, clear_old_folders, unsaved
+    from netrel_cli.runtime import UNCOMPILED
 
     if UNCOMPILED:
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing can be compiled")

@@ -9,6 +9,9 @@ from pathlib import Path, PurePosixPath
 
 _USABLE_SHARE = 0.85  # of a limit on memory, which counts more than the job's arrays
 
+# Windows' MEMORYSTATUSEX, as 64-bit words. The caller puts its size in the first.
+_MEMORY_STATUS_WORDS, _TOTAL_PHYSICAL = 8, 1
+
 
 def machine_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -19,10 +22,22 @@ def machine_memory(root: Path = Path("/")) -> float:
     limits = [float("inf")]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(AttributeError, OSError):
+        limits.append(_windows_memory())
     for file in _memory_limit_files(root):
         with suppress(ValueError, OSError):
             limits.append(int(file.read_text()))
     return _USABLE_SHARE * min(limits)
+
+
+def _windows_memory() -> int:
+    """Raises AttributeError on any other system."""
+    import ctypes
+
+    status = (ctypes.c_uint64 * _MEMORY_STATUS_WORDS)(8 * _MEMORY_STATUS_WORDS)
+    if not getattr(ctypes, "windll").kernel32.GlobalMemoryStatusEx(status):  # noqa: B009 (mypy knows one platform)
+        raise OSError
+    return int(status[_TOTAL_PHYSICAL])
 
 
 def _memory_limit_files(root: Path) -> Iterator[Path]:

@@ -19,7 +19,7 @@ from netrel_cli.jit import Array
 
 def disjoint_cut_bounds(system: System, levels: Sequence[int], control: Control) -> list[float]:
     """Lower bounds on unreliability: likely cuts that share no component fall short independently."""
-    cuts = shortfalls(system, likely_cuts(system, levels, control), levels)
+    cuts = shortfalls(system, likely_cuts(system, levels, control).cuts, levels, at_least=False)
     bounds = []
     for level in range(len(levels)):
         used: set[int] = set()

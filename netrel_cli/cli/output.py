@@ -52,7 +52,8 @@ def _session(arguments: dict[str, Any]) -> Iterator[tuple[str | None, Terminal]]
     if "network" in arguments:
         arguments["observer"] = terminal
     try:
-        yield path, terminal
+        with terminal.showing_python_warnings():
+            yield path, terminal
     finally:
         terminal.clear()
 

@@ -7,10 +7,13 @@ import sys
 import textwrap
 import threading
 import time
-from contextlib import suppress
-from typing import TYPE_CHECKING, TextIO
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 from netrel_cli.control import Observer
+from netrel_cli.errors import NetrelWarning
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -94,6 +97,21 @@ class Terminal(Observer):
 
     def warn(self, text: str) -> None:
         self.tell(f"warning: {text}")
+
+    @contextmanager
+    def showing_python_warnings(self) -> Iterator[None]:
+        """For those of netrel's that belong to the process, and so have no observer to go to."""
+        as_python_does = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if category is NetrelWarning:
+                self.warn(str(message))
+            else:
+                as_python_does(message, category, *where)
+
+        with warnings.catch_warnings():
+            warnings.showwarning = show  # type: ignore[assignment]
+            yield
 
 
 def _started_bar(task: str) -> Progress:

@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 
 from numpy.typing import NDArray
 
-from netrel_cli.jit import interpreter
+from netrel_cli.jit import fallback, interpreter
 from netrel_cli.runtime import UNCOMPILED, kernels_are_compiled, work_clock
 
 Array = NDArray[Any]
@@ -36,12 +36,19 @@ class Kernel(interpreter.Interpretable):
                 return interpreter.attempt(self, arguments)
             except interpreter.Unfit:
                 kernels_are_compiled.set()
-        return self.compiled(*arguments)
+        try:
+            return self.compiled(*arguments)
+        except fallback.BrokenHook as fault:
+            fallback.announce(fault)
+            self.compiled = fallback.publicly_compiled(self)
+            return self.compiled(*arguments)
 
     @cached_property
     def compiled(self) -> Any:
         """For calls from Python."""
-        with work_clock.paused():
+        if fallback.is_in_use.is_set():
+            return fallback.publicly_compiled(self)
+        with work_clock.paused(), fallback.relying_on_hooks():
             from netrel_cli.jit.compiler import entry_point
 
             return entry_point(self.function, self._options)
@@ -57,14 +64,16 @@ class Kernel(interpreter.Interpretable):
 class Instruction(interpreter.Interpretable):
     """A Python function that says what an instruction does. Compiled kernels use that of `instructions.py`."""
 
+    is_instruction = True
+
     def __call__(self, *arguments: Any) -> Any:
         return self.function(*arguments)
 
     @cached_property
     def _numba_type_(self) -> Any:
-        from netrel_cli.jit.instructions import type_of_instruction
+        from netrel_cli.jit.compiler import instruction_type
 
-        return type_of_instruction(self.function.__name__)
+        return instruction_type(self.function.__name__)
 
 
 def kernel(function: Function) -> Function:

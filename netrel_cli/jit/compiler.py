@@ -1,4 +1,4 @@
-"""Compile kernels with Numba. Only this module, `cache` and `instructions` import it."""
+"""Compile kernels with Numba. This module and `cache` use its private hooks; `fallback` does without them."""
 
 from __future__ import annotations
 
@@ -11,9 +11,12 @@ from typing import Any
 
 import numba
 from numba.core import types
+from numba.core.registry import cpu_target
 from numba.core.types.misc import unliteral
 
 from netrel_cli.jit.cache import KernelCache
+from netrel_cli.jit.fallback import relying_on_hooks
+from netrel_cli.jit.instructions import INTRINSICS
 from netrel_cli.runtime import work_clock
 
 
@@ -33,6 +36,11 @@ def entry_point(function: Callable[..., Any], options: Mapping[str, bool]) -> An
 def callee_type(function: Callable[..., Any], options: Mapping[str, bool]) -> Any:
     """A kernel for others to call. It needs no wrapper for Python, which takes longer to compile than most kernels."""
     return _CalleeType(_dispatcher(function, no_cpython_wrapper=True, **options))
+
+
+def instruction_type(name: str) -> Any:
+    cpu_target.typing_context.refresh()
+    return cpu_target.typing_context.resolve_value_type(INTRINSICS[name])
 
 
 class _CalleeType(types.Dispatcher):
@@ -55,7 +63,8 @@ def _on_another_thread(work: Callable[[], Any]) -> Any:
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            with relying_on_hooks():
+                outcome.set_result(work())
         except BaseException as error:
             outcome.set_exception(error)
 

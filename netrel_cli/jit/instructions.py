@@ -6,12 +6,15 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic
+
+#: These need Numba's private helpers, and only gain speed: their Python compiles too.
+OPTIONAL = ("prefetch", "copy_sixteen")
 
 
 def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
+    from numba.core import cgutils
+
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
@@ -40,6 +43,8 @@ def _fused_multiply_add(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
 
 
 def _copy_sixteen(_context: Any, target: Any, _at: Any, source: Any, _start: Any) -> Any:
+    from numba.core import cgutils
+
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
         to = builder.gep(context.make_array(target)(context, builder, arguments[0]).data, [arguments[1]])
         origin = builder.gep(context.make_array(source)(context, builder, arguments[2]).data, [arguments[3]])
@@ -59,7 +64,7 @@ def _unsigned(_context: Any, word: Any) -> Any:
     return types.uint64(word), generate
 
 
-_BY_NAME = {
+INTRINSICS = {
     definition.__name__.lstrip("_"): intrinsic(definition)
     for definition in (
         _prefetch,
@@ -71,8 +76,3 @@ _BY_NAME = {
         _unsigned,
     )
 }
-
-
-def type_of_instruction(name: str) -> Any:
-    cpu_target.typing_context.refresh()
-    return cpu_target.typing_context.resolve_value_type(_BY_NAME[name])

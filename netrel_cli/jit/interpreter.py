@@ -40,16 +40,21 @@ def _counted_range(*bounds: int) -> Iterator[int]:
 
 
 class Interpretable:
+    is_instruction = False
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+
+    def with_callees(self, convert: Callable[[Interpretable], Any], **more_names: Any) -> FunctionType:
+        """A copy of the function, which calls something else in place of each other kernel."""
+        code, known = self.function.__code__, self.function.__globals__
+        callees = {name: convert(known[name]) for name in code.co_names if isinstance(known.get(name), Interpretable)}
+        return FunctionType(code, known | callees | more_names)
 
     @cached_property
     def counted(self) -> Callable[..., Any]:
         """A copy of the function, whose loops and calls of other kernels count."""
-        code, known = self.function.__code__, self.function.__globals__
-        names = known | {"range": _counted_range}
-        names |= {name: known[name].counted for name in code.co_names if isinstance(known.get(name), Interpretable)}
-        copy = FunctionType(code, names)
+        copy = self.with_callees(lambda callee: callee.counted, range=_counted_range)
 
         def call(*arguments: Any) -> Any:
             _spend(1)

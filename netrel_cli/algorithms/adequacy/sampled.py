@@ -16,11 +16,13 @@ from netrel_cli.algorithms.adequacy.loads import Loaded
 from netrel_cli.algorithms.adequacy.losses import LOSS, NEAR_TIE, SHORTFALL, Base, Losses, losses_of
 from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.levels import value_range
-from netrel_cli.algorithms.sampling.estimator import FIRST_ROUND, Estimate, batch_size, weighted_estimate
+from netrel_cli.algorithms.sampling.blind_spots import BlindSpot
+from netrel_cli.algorithms.sampling.estimator import FIRST_ROUND, batch_size
+from netrel_cli.algorithms.sampling.intervals import MOMENTS, Estimate, error_to_reduce, moment_terms, weighted_estimate
 from netrel_cli.algorithms.sampling.likely_cuts import likely_cuts
-from netrel_cli.algorithms.sampling.proposal import Proposal, proposal_around
+from netrel_cli.algorithms.sampling.proposal import Proposal, Sampler, sampler_around
 from netrel_cli.algorithms.sampling.rounds import Batch, Runner, Sampling, Target, in_rounds
-from netrel_cli.algorithms.sampling.sampler import SQUARE_SCALE, States, drawn_states
+from netrel_cli.algorithms.sampling.sampler import States, drawn_states
 from netrel_cli.algorithms.sampling.shortfalls import failure_alone, shortfalls
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
@@ -32,8 +34,10 @@ _SEARCH_WORK = 10**6  # for each edge: about what it takes to find the likely cu
 _USUAL_ERROR = 0.01  # that the samples are planned for, if the target has none
 _LEVEL_SHARES = (0.86, 0.93)  # of the peak. A state that misses a lower level loses in many more periods
 
-# A batch gives these sums, and then those of each row. The first four are of shares of the most that could be lost.
-_LOST, _LOST_SQUARES, _UNSERVED, _UNSERVED_SQUARES, _WEIGHT, _WORK, _FIRST_ROW = range(7)
+# A batch gives sums for the periods lost and for the demand unserved, both as shares of the most that could be: their
+# moments, and that of the weighted squares. Then come the weight, the work, and the sums of each row.
+_LOST, _UNSERVED = 0, MOMENTS + 1
+_WEIGHT, _WORK, _FIRST_ROW = range(2 * _UNSERVED, 2 * _UNSERVED + 3)
 
 
 class Interval(NamedTuple):
@@ -46,15 +50,24 @@ class SampledRisks(NamedTuple):
     lole: Interval
     unserved: Interval
     rel_error: float  # the larger of the two
+    is_mostly_allowance: bool  # for cuts that may have been missed
     loss: Array  # for each row
     shortfall: Array
     near_ties: Array
+
+
+class _Figure(NamedTuple):
+    interval: Interval
+    rel_error: float
+    in_sizes: float  # its value over that of a usual loss
+    is_mostly_allowance: bool
 
 
 class _Setting(NamedTuple):
     """Samples measure only what a state loses beyond the best one, whose losses are known."""
 
     proposal: Proposal
+    blind_spot: BlindSpot
     base: Base
     at_best: Losses
     periods: float
@@ -67,23 +80,26 @@ def sampled_risks(loaded: Loaded, target: Target, most_work: float, control: Con
     at_best = losses_of(base, States(np.zeros(2, np.int64), no_changes, no_changes, np.ones(1)))
     energy = float(loaded.counts @ loaded.totals.astype(float))
     size = max(min(batch_size(loaded.system), _BATCH_WORK // work_of_a_state(loaded)), 1)
-    proposal = _proposal(loaded, base, at_best, target, size, control)
-    setting = _Setting(proposal, base, at_best, float(loaded.counts.sum()), energy)
+    proposal, (*_, blind_spot) = _sampler(loaded, base, at_best, target, size, control)
+    setting = _Setting(proposal, blind_spot, base, at_best, float(loaded.counts.sum()), energy)
 
     def rel_error(sums: Array, samples: int) -> float:
-        return _risks(setting, sums, samples).rel_error
+        return max(
+            error_to_reduce(figure.rel_error, figure.in_sizes, blind_spot, samples, target)
+            for figure in _figures(setting, sums, samples)
+        )
 
     sampling = Sampling(_sample_batch, setting, size, FIRST_ROUND, rel_error, lambda sums: sums[_WORK] > most_work)
     return _risks(setting, *in_rounds(sampling, target, control, run))
 
 
-def _proposal(loaded: Loaded, base: Base, at_best: Losses, target: Target, size: int, control: Control) -> Proposal:
+def _sampler(loaded: Loaded, base: Base, at_best: Losses, target: Target, size: int, control: Control) -> Sampler:
     worst, best = value_range(loaded.system)
-    plain = proposal_around([], loaded.system, [max(best, 1)], control)
+    plain = sampler_around([], np.ones(1), loaded.system, [max(best, 1)], control)
     terms, work = [], 0
     for start in range(0, min(_PILOT, _PILOT_BATCHES * size), size):
         # These batches are numbered past all that count.
-        states = drawn_states(plain, Batch(target.seed, target.samples + start, size))
+        states = drawn_states(plain.proposal, Batch(target.seed, target.samples + start, size))
         losses = losses_of(base, states)
         terms.append(states.weights * np.maximum(losses.unserved - at_best.unserved, 0.0))
         work += losses.work
@@ -96,10 +112,13 @@ def _proposal(loaded: Loaded, base: Base, at_best: Losses, target: Target, size:
     levels = sorted({best, *(int(share * best) for share in _LEVEL_SHARES if len(loaded.rows) > 1)})
     levels = [level for level in levels if level > worst]
     with control.stage("finding likely cuts"):
-        events = shortfalls(loaded.system, likely_cuts(loaded.system, levels, control), levels)
+        cuts, ceilings = likely_cuts(loaded.system, levels, control)
+        events = shortfalls(loaded.system, cuts, levels, at_least=True)
         fatal = _fatal_alone(loaded, base, at_best, size, control)
         events += [failure_alone(loaded.system, component, modes, levels) for component, modes in fatal.items()]
-    return proposal_around(events, loaded.system, levels, control)
+    if best < loaded.peaks.sum():  # a state may then carry as much at the peak, and still lose more at lower loads
+        ceilings = np.ones(len(levels))
+    return sampler_around(events, ceilings, loaded.system, levels, control)
 
 
 def _fatal_alone(loaded: Loaded, base: Base, at_best: Losses, size: int, control: Control) -> Counter[int]:
@@ -123,30 +142,47 @@ def _sample_batch(setting: _Setting, batch: Batch) -> Array:
         (losses.periods_lost, at_best.periods_lost, setting.periods),
         (losses.unserved, at_best.unserved, setting.energy),
     ):
-        terms = states.weights * np.maximum(own - least, 0.0) / most
-        sums += [terms.sum(), np.square(terms * SQUARE_SCALE).sum()]
+        shares = np.maximum(own - least, 0.0) / most
+        sums += [*moment_terms(states.weights * shares).sum(axis=1), (states.weights * np.square(shares)).sum()]
     return np.concatenate([sums, [states.weights.sum(), losses.work], losses.by_row.ravel()])
 
 
 def _risks(setting: _Setting, sums: Array, samples: int) -> SampledRisks:
-    at_best = setting.at_best
+    at_best, (lost, unserved) = setting.at_best, _figures(setting, sums, samples)
+    of_rows = sums[_FIRST_ROW:].reshape(at_best.by_row.shape)
+    by_row = at_best.by_row + np.maximum((of_rows - sums[_WEIGHT] * at_best.by_row) / samples, 0.0)
+    near_ties = np.maximum(of_rows[NEAR_TIE] / samples, 0.0)
+    lole = lost.interval._replace(low=max(lost.interval.low - float(near_ties @ setting.base.periods.counts), 0.0))
+    return SampledRisks(
+        lole,
+        unserved.interval,
+        max(lost.rel_error, unserved.rel_error),
+        lost.is_mostly_allowance or unserved.is_mostly_allowance,
+        np.minimum(by_row[LOSS], 1.0),
+        by_row[SHORTFALL],
+        near_ties,
+    )
 
-    def estimate(at: int) -> Estimate:
-        return weighted_estimate(float(sums[at]), float(sums[at + 1]), samples, setting.proposal)
 
-    lole, lole_error = _above(float(at_best.periods_lost[0]), estimate(_LOST), setting.periods)
-    unserved, unserved_error = _above(float(at_best.unserved[0]), estimate(_UNSERVED), setting.energy)
-    beyond = sums[_FIRST_ROW:].reshape(at_best.by_row.shape) - sums[_WEIGHT] * at_best.by_row
-    by_row = at_best.by_row + np.maximum(beyond / samples, 0.0)
-    loss = np.minimum(by_row[LOSS], 1.0)
-    near_ties = np.maximum(sums[_FIRST_ROW:].reshape(by_row.shape)[NEAR_TIE] / samples, 0.0)
-    lole = lole._replace(low=max(lole.low - float(near_ties @ setting.base.periods.counts), 0.0))
-    return SampledRisks(lole, unserved, max(lole_error, unserved_error), loss, by_row[SHORTFALL], near_ties)
+def _figures(setting: _Setting, sums: Array, samples: int) -> tuple[_Figure, _Figure]:
+    """The periods lost, and the demand unserved."""
+
+    def figure(first: int, least: float, most: float) -> _Figure:
+        """It exceeds the `least` by a share of the `most`. Losses not seen are taken to be of the usual size."""
+        total, weighted_squares = float(sums[first]), float(sums[first + MOMENTS])
+        size = weighted_squares / total if weighted_squares else 1.0
+        share = weighted_estimate(sums[first : first + MOMENTS], samples, setting.blind_spot, size)
+        interval = Interval(*(min(least + each * most, most) for each in share[:3]))
+        in_sizes = interval.value / most / size
+        return _Figure(interval, _rel_error(interval, least, share), in_sizes, share.is_mostly_allowance and not least)
+
+    return (
+        figure(_LOST, float(setting.at_best.periods_lost[0]), setting.periods),
+        figure(_UNSERVED, float(setting.at_best.unserved[0]), setting.energy),
+    )
 
 
-def _above(least: float, share: Estimate, most: float) -> tuple[Interval, float]:
-    """The interval of a figure that exceeds the `least` by a share of the `most`, and its relative error."""
-    interval = Interval(*(min(least + each * most, most) for each in share[:3]))
-    if share.unreliability:
-        return interval, share.rel_error * share.unreliability * most / interval.value
-    return interval, (interval.high - least) / least if least else share.rel_error
+def _rel_error(interval: Interval, least: float, share: Estimate) -> float:
+    if share.unreliability and interval.value > least:
+        return share.rel_error * (1 - least / interval.value)
+    return (interval.high - least) / least if least else share.rel_error

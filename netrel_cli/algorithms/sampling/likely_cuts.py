@@ -1,8 +1,11 @@
-"""Find the cuts most likely to fall short of a demand.
+"""Find the cuts most likely to fall short of a demand, and how likely one that was missed can be.
 
-For a tilt t, weigh each component by -log E[exp(-t * capacity)]. A cut's weight then bounds the
-logarithm of its chance of falling short (Chernoff), and the lightest cuts come from maximum flows,
-in order, by Lawler's branching. For a demand of 1 the weight is just -log q.
+For a tilt t, weigh each component by -log E[exp(-t * capacity)]. A cut's weight then bounds the logarithm of its chance
+of falling short (Chernoff). For a demand of 1 the weight is just -log q.
+
+A maximum flow finds the lightest cut of a *region* of the cuts. The rest of the region is then divided, after Lawler:
+the cuts without its first arc, those with the first and without the second, and so on. Those with all its arcs fall
+short only when it does. The lightest region that is left bounds every cut that was missed.
 """
 
 from __future__ import annotations
@@ -10,13 +13,13 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations, count, islice
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.flow_graph import ModeTable, flow_graph, usable_arcs
-from netrel_cli.algorithms.max_flow import Flow, push_between_seeds, reset, spread
+from netrel_cli.algorithms.max_flow import Flow, push_between_seeds, spread
 from netrel_cli.algorithms.system import System
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
@@ -24,11 +27,15 @@ from netrel_cli.jit import Array
 RARE = 0.2  # a level whose cuts are together likelier than this needs no help from them
 
 _ALL_OR_NOTHING = 1e4  # the tilt for components that meet the level alone, or carry nothing
-_SCALE = 1 << 16
+_SCALE = 1 << 16  # of weights, which are integers
 _NEVER = 1 << 40  # the weight of a component that cannot be part of a shortfall
-_RELEVANT = math.log(1e4)  # cuts this much less likely than the best are left to plain sampling
+_NEGLIGIBLE_SHARE = 1e-3  # of the chance of the cuts found. The search ends when those missed should add less
 _SEARCHED_LEVELS = 5
 _TIME_SHARE = 0.2  # of what is left of --time-limit
+
+# The flows of a search, beyond one for each terminal. More leave less to allow for, later.
+_USUAL_FLOWS, _FLOWS_AN_EDGE = 3000, 3
+_MOST_EDGES_VISITED = 60_000_000
 _PATHS_A_FLOW = 50  # a flow with more, as to hundreds of sinks, counts as several
 
 
@@ -39,36 +46,63 @@ class Cut(NamedTuple):
     groups: tuple[int, ...]
 
 
-class _Branch(NamedTuple):
+class LikelyCuts(NamedTuple):
+    cuts: list[Cut]
+    ceilings: Array  # for each level: no cut that was missed is likelier than this to fall short of it
+
+
+class _Region(NamedTuple):
     target: int  # the terminal to cut off from all the earlier ones
-    groups: tuple[int, ...]
-    forced: tuple[int, ...] = ()
+    crossing: tuple[int, ...] = ()  # arcs
     banned: tuple[int, ...] = ()
+    down: tuple[int, ...] = ()  # groups
+    spared: tuple[int, ...] = ()
 
 
-def likely_cuts(system: System, levels: Sequence[int], control: Control) -> list[Cut]:
-    """For a system whose modes are all possible."""
-    finder = _Finder(system, control.with_time_share(_TIME_SHARE))
+def likely_cuts(system: System, levels: Sequence[int], control: Control) -> LikelyCuts:
+    """For a system whose modes are all possible, and ascending levels."""
+    finder, edges = _Finder(system, control.with_time_share(_TIME_SHARE)), len(system.edges) + 1
     searched = sorted({levels[round(at)] for at in np.linspace(0, len(levels) - 1, _SEARCHED_LEVELS)})
-    tilts = [(level, tilt) for level in searched for tilt in finder.tilts(level)]
-    flows = max(min(3000, 20_000_000 // (len(system.edges) + 1)) // len(tilts), 1)
-    return list(dict.fromkeys(cut for level, tilt in tilts for cut in finder.lightest(level, tilt, flows)))
+    searches = [(level, tilt) for level in searched for tilt in finder.tilts(level)]
+    ceilings = np.ones(len(levels))
+    for level, tilt in searches:
+        # Only true chances can show that a search is complete, so only they are worth a long one.
+        wanted = max(_USUAL_FLOWS, _FLOWS_AN_EDGE * edges) if tilt == _ALL_OR_NOTHING else _USUAL_FLOWS
+        flows = max(min(wanted, _MOST_EDGES_VISITED // edges) // len(searches), 1) + len(system.terminals)
+        lightest_left = finder.search(level, tilt, flows)
+        ceilings = np.minimum(ceilings, [_ceiling(lightest_left, tilt, level, each) for each in levels])
+    return LikelyCuts(list(finder.found), ceilings)
+
+
+def missed_chance(ceiling: float, system: System) -> float:
+    """What the missed cuts are taken to add, once the search is far past the likeliest: one for each pair of edges.
+
+    Their number is unknown, and no proof stands behind this one.
+    """
+    return ceiling * len(system.edges) ** 2
+
+
+def _ceiling(weight: int, tilt: float, searched: int, level: int) -> float:
+    """The most that a cut of this weight can fall short of a level, where the weights were those of another."""
+    if level > searched:
+        return 1.0
+    margin = 0.0 if tilt == _ALL_OR_NOTHING else tilt * (level - 1) / searched
+    return 0.0 if weight >= _NEVER else math.exp(min(margin - weight / _SCALE, 0.0))
 
 
 class _Finder:
     def __init__(self, system: System, control: Control) -> None:
+        self.found: dict[Cut, None] = {}
         self._system, self._control = system, control
-        self._graph, self._table = flow_graph(system), ModeTable.of(system)
-        self._flow = Flow.on(self._graph)
-        arcs = usable_arcs(self._graph)
-        self._tails, self._heads = self._graph.heads[arcs ^ 1], self._graph.heads[arcs]
-        self._pairs = arcs >> 1
-
-    def _weights(self, level: int, tilt: float) -> Array:
-        table = self._table
-        exponents = np.log(table.probabilities) - tilt * np.minimum(table.capacities / level, 1.0)
-        weights = -np.logaddexp.reduceat(exponents, table.starts[:-1])
-        return np.where(table.worst() >= level, _NEVER, np.maximum(weights * _SCALE, 1)).astype(np.int64)
+        self._graph = graph = flow_graph(system)
+        self._table = ModeTable.of(system)
+        self._flow, self._groups = Flow.on(graph), system.groups
+        self._arcs = usable_arcs(graph)
+        self._tails, self._heads = graph.heads[self._arcs ^ 1], graph.heads[self._arcs]
+        self._gated_pairs = np.repeat(np.arange(len(graph.owners)), np.diff(graph.gates.starts))
+        self._is_usable = np.isin(np.arange(len(graph.heads)), self._arcs)
+        self._weights = self._arc_weights = np.zeros(0, np.int64)
+        self._near_seeds = 0
 
     def tilts(self, level: int) -> list[float]:
         """The tilt with the tightest bound and its neighbours, in units of one over the level."""
@@ -76,67 +110,99 @@ class _Finder:
             return [_ALL_OR_NOTHING]
 
         def exponent(tilt: float) -> float:
-            weight, _ = self._solve(self._weights(level, tilt), _Branch(1, ()))
-            return weight / _SCALE - tilt * (level - 0.5) / level
+            self._weigh(level, tilt)
+            return self._solve(_Region(1)) / _SCALE - tilt * (level - 0.5) / level
 
         best = max((2.0**power for power in range(-1, 13)), key=exponent)
         return [best, best / 4, best * 4]
 
-    def _solve(self, weights: Array, branch: _Branch) -> tuple[int, Cut]:
-        graph, flow = self._graph, self._flow
-        paid = list(branch.groups + branch.forced)
-        own = weights.copy()
-        own[list(branch.groups)] = 0
-        reset(graph, flow, own)
-        present = flow.capacity[self._pairs] > 0
-        own[paid], own[list(branch.banned)] = 0, _NEVER
-        reset(graph, flow, own)
-        flow.queue[0, : branch.target], flow.queue[1, 0] = (
-            graph.terminals[: branch.target],
-            graph.terminals[branch.target],
-        )
-        weight = push_between_seeds(graph, flow, branch.target, 1, _NEVER)
-        stamp = spread(graph, flow, branch.target)
-        near = flow.seen == stamp
-        members = graph.owners[self._pairs[present & near[self._tails] & ~near[self._heads]]]
-        return weight + int(weights[paid].sum()), Cut(tuple(sorted(set(members.tolist()))), branch.groups)
+    def search(self, level: int, tilt: float, flows: int) -> int:
+        """Add to the cuts found, with about so many flows. Gives the least weight that a missed one can have."""
+        self._weigh(level, tilt)
+        serial, seen, total = count(), set(), 0.0
+        roots: Iterator[_Region] = map(_Region, range(1, len(self._graph.terminals)))
+        waiting = [(0, next(serial), roots)]  # the regions that one has left, and the least that they can weigh
+        while waiting and flows > 0 and not self._control.expired:
+            if tilt == _ALL_OR_NOTHING and self._has_enough(waiting[0][0], total):
+                break
+            if (region := next(waiting[0][2], None)) is None:
+                heapq.heappop(waiting)
+                continue
+            searches = self._flow.searches
+            weight = self._solve(region)
+            flows -= 1 + (self._flow.searches - searches) // _PATHS_A_FLOW
+            self._control.observer.progress("finding likely cuts", 0, None)
+            if weight < _NEVER:
+                arcs, cut = self._cut_of(region)
+                heapq.heappush(waiting, (weight, next(serial), self._rest_of(region, arcs)))
+                own_weight = int(self._weights[[*cut.members, *cut.groups]].sum())
+                if own_weight < _NEVER and cut not in seen:
+                    seen.add(cut)
+                    self.found[cut], total = None, total + math.exp(-own_weight / _SCALE)
+        return waiting[0][0] if waiting else _NEVER
 
-    def _roots(self, weights: Array) -> Iterator[_Branch]:
-        groups = sorted((group for group in self._system.groups if weights[group] < _NEVER), key=weights.__getitem__)
-        for size in range(min(len(groups), 4) + 1):
-            for down in islice(combinations(groups, size), 500):
-                yield from (_Branch(target, down) for target in range(1, len(self._graph.terminals)))
+    def _has_enough(self, lightest_left: int, total: float) -> bool:
+        missed = missed_chance(math.exp(-lightest_left / _SCALE), self._system)
+        return total > 2 * RARE or missed <= _NEGLIGIBLE_SHARE * total
 
-    def lightest(self, level: int, tilt: float, flows: int) -> Iterator[Cut]:
-        """Every cut met while branching from the lightest, with about `flows` maximum flows beyond the roots."""
-        weights = self._weights(level, tilt)
-        waiting: list[tuple[int, int, _Branch, Cut]] = []
-        serial = count()
-        branches = list(islice(self._roots(weights), len(self._graph.terminals) + 4 * flows))
-        least, chances, allowed = _NEVER, {}, flows
-        while True:
-            for branch in branches:
-                searches = self._flow.searches
-                weight, cut = self._solve(weights, branch)
-                flows -= (self._flow.searches - searches) // _PATHS_A_FLOW
-                self._control.observer.progress("finding likely cuts", 0, None)
-                if weight < _NEVER:
-                    least, chances[cut] = min(least, weight), math.exp(-weight / _SCALE)
-                    heapq.heappush(waiting, (weight, next(serial), branch, cut))
-                    yield cut
-                if flows < -allowed or self._control.expired:
-                    return
-            if not waiting or flows <= 0:
-                return
-            # Only these weights are true chances. Others are loose bounds, and a heavy cut may yet matter.
-            if tilt == _ALL_OR_NOTHING and (
-                waiting[0][0] > least + _RELEVANT * _SCALE or sum(chances.values()) > 2 * RARE
-            ):
-                return
-            _, _, parent, cut = heapq.heappop(waiting)
-            free = [member for member in cut.members if member not in parent.forced]
-            branches = [
-                parent._replace(forced=(*parent.forced, *free[:index]), banned=(*parent.banned, member))
-                for index, member in enumerate(free[:flows])
-            ]
-            flows -= len(branches)
+    def _weigh(self, level: int, tilt: float) -> None:
+        table = self._table
+        exponents = np.log(table.probabilities) - tilt * np.minimum(table.capacities / level, 1.0)
+        weights = -np.logaddexp.reduceat(exponents, table.starts[:-1])
+        weights[self._groups] = -np.log(table.probabilities[table.starts[self._groups]])
+        self._weights = np.where(table.worst() >= level, _NEVER, np.maximum(weights * _SCALE, 1)).astype(np.int64)
+        self._arc_weights = np.repeat(self._weights[self._graph.owners], 2) * self._is_usable
+
+    def _with_groups(self, region: _Region) -> Array:
+        """The arcs' weights, where each group that may still go down spreads its own over its links."""
+        graph = self._graph
+        spread_out = np.maximum(self._weights // np.maximum(np.diff(graph.affected.starts), 1), 1)
+        shares = np.where(self._weights < _NEVER, spread_out, _NEVER)
+        shares[list(region.spared)], shares[list(region.down)] = _NEVER, 0
+        of_pairs = np.full(len(graph.owners), _NEVER)
+        np.minimum.at(of_pairs, self._gated_pairs, shares[graph.gates.items])
+        return np.asarray(np.minimum(self._arc_weights, np.repeat(of_pairs, 2)))
+
+    def _seed(self, region: _Region) -> tuple[int, int]:
+        """Put the nodes whose sides are fixed in the flow's queues, and count them. A clash leaves none far."""
+        graph, queue = self._graph, self._flow.queue
+        arcs, is_near = np.array(region.crossing, np.int64), np.zeros(len(queue[0]), np.bool_)
+        is_near[graph.terminals[: region.target]] = is_near[graph.heads[arcs ^ 1]] = True
+        near, far = is_near.nonzero()[0], sorted({int(graph.terminals[region.target]), *graph.heads[arcs].tolist()})
+        queue[0, : len(near)], queue[1, : len(far)] = near, far
+        return len(near), 0 if is_near[far].any() else len(far)
+
+    def _solve(self, region: _Region) -> int:
+        """The least that the region's cuts can weigh. The flow is left for `_cut_of`."""
+        self._flow.residual[:] = self._with_groups(region) if self._groups else self._arc_weights
+        self._flow.residual[list(region.banned)] = _NEVER
+        self._near_seeds, far_seeds = self._seed(region)
+        if not far_seeds:
+            return _NEVER
+        paid = int(self._weights[list(region.down)].sum())
+        return paid + push_between_seeds(self._graph, self._flow, self._near_seeds, far_seeds, _NEVER)
+
+    def _cut_of(self, region: _Region) -> tuple[list[int], Cut]:
+        """With its arcs, but for those that the region's groups have taken down."""
+        stamp = spread(self._graph, self._flow, self._near_seeds)
+        is_near = self._flow.seen == stamp
+        crossing = self._arcs[is_near[self._tails] & ~is_near[self._heads]].tolist()
+        blocked_by = {arc: set(region.down).intersection(self._gates_of(arc)) for arc in crossing if region.down}
+        arcs = [arc for arc in crossing if not blocked_by.get(arc)]
+        members = set(self._graph.owners[np.array(arcs, np.int64) >> 1].tolist())
+        return arcs, Cut(tuple(sorted(members)), tuple(sorted(set().union(*blocked_by.values()))))
+
+    def _gates_of(self, arc: int) -> list[int]:
+        starts, items = self._graph.gates
+        return list(items[starts[arc >> 1] : starts[(arc >> 1) + 1]].tolist())
+
+    def _rest_of(self, region: _Region, arcs: list[int]) -> Iterator[_Region]:
+        """Regions that hold all the cuts that lack one of these arcs, or that have a group take it down."""
+        for arc in arcs:
+            if arc not in region.crossing:
+                yield region._replace(banned=(*region.banned, arc))
+                region = region._replace(crossing=(*region.crossing, arc))
+            for group in self._gates_of(arc) if self._groups else ():
+                if group not in region.spared and self._weights[group] < _NEVER:
+                    yield region._replace(down=(*region.down, group))
+                    region = region._replace(spared=(*region.spared, group))

@@ -3,26 +3,33 @@
 - The true distribution, which bounds every sample's weight.
 - The true distribution given that one likely cut falls short of one level (Karp and Luby).
 - One in which every component degrades with a fixed chance. It gives each state odds that do not
-  vanish as components get more reliable, so the relative error stays bounded even if a cut was missed.
+  vanish as components get more reliable, so a cut that was missed can still show.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.flow_graph import FlowGraph, ModeTable, Ragged, flow_graph
-from netrel_cli.algorithms.sampling.likely_cuts import RARE, likely_cuts
+from netrel_cli.algorithms.sampling.blind_spots import BlindSpot, least_odds
+from netrel_cli.algorithms.sampling.likely_cuts import RARE, likely_cuts, missed_chance
 from netrel_cli.algorithms.sampling.shortfalls import Shortfall, shortfalls
-from netrel_cli.algorithms.system import System
+from netrel_cli.algorithms.system import UNLIMITED, System
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
 _CUT_SHARE, _DEGRADED_SHARE = 0.65, 0.1
-_MOST_CUTS = 4096
-_FEW_FAILURES = 2
+_MOST_CUTS = 16_384
+_LEAST_RELEVANCE = 1e-7  # of a cut that is sampled: its share of the chance of all, at some level
+_LEAST_CHANCE = 1e-300  # of the cuts that are sampled at a level. Weights would underflow
+_LARGEST_TOTAL = 4 * UNLIMITED  # of a cut's loads, which kernels add in 64 bits
+_CONVINCING_SHARE = 0.01  # of the cuts' chance. A search that may have missed more is not trusted at all
+_FEW_FAILURES, _MOST_FAILURES = 2, 256  # in a degraded state. With more, the best state's odds would underflow
+_MOST_ODDS = 1e308
 
 
 class CutEvents(NamedTuple):
@@ -39,40 +46,78 @@ class CutEvents(NamedTuple):
     cut_of_entry: Array
 
 
+class Degraded(NamedTuple):
+    """The degraded distribution. A state's *odds* are its probability there over its true one."""
+
+    probabilities: Array  # of each mode
+    best_odds: float  # of the best state
+    odds: Array  # what each mode multiplies them by: 1 for a best mode, and never less
+
+
 class Proposal(NamedTuple):
     graph: FlowGraph
     table: ModeTable
     levels: Array
     cuts: CutEvents
     choices: Array  # cumulative odds: true, degraded, then each (cut, level)
-    degraded: Array  # the modes' probabilities in the degraded distribution
+    degraded: Degraded
     density_steps: Array  # what a cut that first falls short at each level adds to proposal / truth
 
 
-def proposal_for(system: System, levels: Sequence[int], control: Control) -> Proposal:
+class Sampler(NamedTuple):
+    proposal: Proposal
+    blind_spots: list[BlindSpot]  # of each level
+
+
+def sampler_for(system: System, levels: Sequence[int], control: Control) -> Sampler:
     """For a system whose modes are all possible, and levels that its best state meets and its worst does not."""
-    return proposal_around(shortfalls(system, likely_cuts(system, levels, control), levels), system, levels, control)
+    cuts, ceilings = likely_cuts(system, levels, control)
+    return sampler_around(shortfalls(system, cuts, levels, at_least=True), ceilings, system, levels, control)
 
 
-def proposal_around(found: Sequence[Shortfall], system: System, levels: Sequence[int], control: Control) -> Proposal:
+def sampler_around(
+    found: Sequence[Shortfall], ceilings: Array, system: System, levels: Sequence[int], control: Control
+) -> Sampler:
+    """A failure outside the events `found` is by a cut that is no likelier than its level's ceiling."""
     chances = np.array([shortfall.chances for shortfall in found]).reshape(len(found), len(levels))
     totals = chances.sum(axis=0)
-    rare = (totals > 1e-300) & (totals < RARE)
-    relevance = (chances[:, rare] / totals[rare]).max(axis=1, initial=0.0)
-    kept = [index for index in np.argsort(-relevance, kind="stable")[:_MOST_CUTS] if relevance[index] > 1e-6]
-    chances = chances[kept]
-    boost = np.zeros(len(levels))
-    boost[rare] = _CUT_SHARE / max(rare.sum(), 1) / chances[:, rare].sum(axis=0)
+    is_rare = (totals > _LEAST_CHANCE) & (totals < RARE)
+    kept = _most_relevant(found, chances[:, is_rare] / totals[is_rare])
+    is_sampled = np.outer(np.isin(np.arange(len(found)), kept), is_rare)
+    sampled, left_out = chances * is_sampled, chances * ~is_sampled
+    is_boosted = sampled.any(axis=0)
+    boosts = np.zeros(len(levels))
+    boosts[is_boosted] = _CUT_SHARE / max(is_boosted.sum(), 1) / sampled[:, is_boosted].sum(axis=0)
+    cut_odds = (sampled[kept] * boosts).ravel()
     degraded_share = _DEGRADED_SHARE if (totals < RARE).any() else 0.0
-    cut_odds = (chances * boost).ravel()
-    choices = np.cumsum([1.0 - degraded_share - cut_odds.sum(), degraded_share, *cut_odds])
-    table = ModeTable.of(system)
-    cut_size = _failures_needed(found[kept[0]]) if kept else _FEW_FAILURES
+    true_share = 1.0 - degraded_share - cut_odds.sum()
     if kept:
         control.observer.note(f"sampling with {len(kept):,} likely cuts")
+
+    table = ModeTable.of(system)
+    degraded = _degraded(table, _failures_needed(found[kept[0]]) if kept else _FEW_FAILURES)
     events = _events([found[index] for index in kept], len(system.modes))
-    steps = np.append(np.cumsum(boost[::-1])[::-1], 0.0)
-    return Proposal(flow_graph(system), table, np.array(levels), events, choices, _degraded(table, cut_size), steps)
+    choices = np.cumsum([true_share, degraded_share, *cut_odds])
+    steps = np.append(np.cumsum(boosts[::-1])[::-1], 0.0)
+    proposal = Proposal(flow_graph(system), table, np.array(levels), events, choices, degraded, steps)
+
+    missed = np.array([missed_chance(ceiling, system) for ceiling in ceilings])
+    outside = left_out.sum(axis=0) + np.where(missed <= _CONVINCING_SHARE * totals, missed, math.inf)
+    likeliest_outside = np.minimum(np.maximum(ceilings, left_out.max(axis=0, initial=0.0)), 1.0)
+    weights = 1 / (true_share + degraded_share * _least_odds(likeliest_outside, table, degraded))
+    weights_inside = is_boosted / (true_share + steps[:-1])
+    return Sampler(proposal, list(map(BlindSpot, outside.tolist(), weights.tolist(), weights_inside.tolist())))
+
+
+def _most_relevant(found: Sequence[Shortfall], shares: Array) -> list[int]:
+    relevance = shares.max(axis=1, initial=0.0)
+    ranked = np.argsort(-relevance, kind="stable")[:_MOST_CUTS].tolist()
+    return [each for each in ranked if relevance[each] > _LEAST_RELEVANCE and found[each].best_total < _LARGEST_TOTAL]
+
+
+def _least_odds(ceilings: Array, table: ModeTable, degraded: Degraded) -> Array:
+    probabilities, odds = (np.delete(each, table.starts[1:] - 1) for each in (table.probabilities, degraded.odds))
+    return np.asarray(degraded.best_odds * np.minimum(least_odds(ceilings, probabilities, odds), _MOST_ODDS))
 
 
 def _failures_needed(cut: Shortfall) -> int:
@@ -80,13 +125,17 @@ def _failures_needed(cut: Shortfall) -> int:
     return len(cut.members) if all(len(loads) > 1 for loads in cut.loads) else _FEW_FAILURES
 
 
-def _degraded(table: ModeTable, cut_size: int) -> Array:
-    """About `cut_size` components are put in a mode other than their best, chosen evenly."""
+def _degraded(table: ModeTable, failures: int) -> Degraded:
+    """About so many components are put in a mode other than their best, chosen evenly."""
     counts = np.diff(table.starts)
-    chance = np.where(counts > 1, min(0.5, max(cut_size, 1) / max(int(np.count_nonzero(counts > 1)), 1)), 0.0)
+    share = min(max(failures, 1), _MOST_FAILURES) / max(int(np.count_nonzero(counts > 1)), 1)
+    chance = np.where(counts > 1, min(share, 0.5), 0.0)
     spread = np.repeat(chance / np.maximum(counts - 1, 1), counts)
     spread[table.starts[1:] - 1] = 0.0
-    return np.asarray(np.repeat(1 - chance, counts) * table.probabilities + spread)
+    left_alone = np.repeat(1 - chance, counts)
+    with np.errstate(over="ignore"):
+        odds = np.minimum(1 + spread / left_alone / table.probabilities, _MOST_ODDS)
+    return Degraded(left_alone * table.probabilities + spread, math.prod((1 - chance).tolist()), odds)
 
 
 def _events(cuts: list[Shortfall], components: int) -> CutEvents:
@@ -105,7 +154,7 @@ def _events(cuts: list[Shortfall], components: int) -> CutEvents:
         np.array([span[id(table)] for cut in cuts for table in cut.tables[1:]], np.int64).reshape(-1, 2),
         np.concatenate([np.zeros(0, np.int64), *(table.sums for table in tables.values())]),
         np.concatenate([np.zeros(0), *(table.cumulative for table in tables.values())]),
-        np.array([sum(load[-1] for load in cut.loads) for cut in cuts], np.int64),
+        np.array([cut.best_total for cut in cuts], np.int64),
         Ragged.of(entries_of),
         np.repeat(np.arange(len(cuts)), np.diff(members.starts)),
     )

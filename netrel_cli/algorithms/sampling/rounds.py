@@ -21,6 +21,7 @@ class Target(NamedTuple):
     samples: int  # the most to draw
     rel_error: float | None
     seed: int
+    affordable: int = 0  # the samples that a narrower allowance for missed cuts is worth
 
 
 class Batch(NamedTuple):

@@ -1,8 +1,7 @@
-"""Draw states from a proposal: to list them, or to sum their weights by the number of levels that they meet."""
+"""Draw states from a proposal: to list them, or to weigh those that fail."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,6 @@ from netrel_cli.algorithms.max_flow import Flow, solve, value_near
 from netrel_cli.algorithms.sampling.proposal import CutEvents, Proposal
 from netrel_cli.algorithms.sampling.rounds import Batch
 from netrel_cli.jit import Array, inline_kernel, kernel
-
-SQUARE_SCALE = 1e140  # weights are multiplied by it before squaring, so that tiny ones do not underflow
 
 _TRUE, _DEGRADED, _FIRST_CUT = range(3)
 
@@ -33,26 +30,21 @@ class _Scratch(NamedTuple):
     changed: Array  # the components that are not at their best
     deficits: Array  # of each cut, below its best total
     touched: Array  # the cuts that have one
-    log_odds: Array  # of each mode: degraded against true, relative to the component's best mode
-    best_log_odds: float  # of the best state
 
     @staticmethod
     def of(proposal: Proposal) -> _Scratch:
         table = proposal.table
         best = table.starts[1:] - 1
-        log_odds = np.log(proposal.degraded) - np.log(table.probabilities)
-        best_log_odds = float(log_odds[best].sum())
-        log_odds -= np.repeat(log_odds[best], np.diff(table.starts))
         deficits, touched = np.zeros((2, len(proposal.cuts.best_totals)), np.int64)
-        return _Scratch(best, table.best(), best.copy(), deficits, touched, log_odds, best_log_odds)
+        return _Scratch(best, table.best(), best.copy(), deficits, touched)
 
 
-def sample_batch(proposal: Proposal, batch: Batch) -> Array:
-    """Row k: the sum of the weights, and of their squares, of the samples that meet exactly k levels."""
-    sums = np.zeros((len(proposal.levels) + 1, 2))
+def failures(proposal: Proposal, batch: Batch) -> tuple[Array, Array]:
+    """Each sample's weight, and the number of levels that it meets. Both are 0 where it meets them all."""
+    weights, levels_met = np.zeros(batch.samples), np.zeros(batch.samples, np.int64)
     base, flow = Flow.on(proposal.graph), Flow.on(proposal.graph)
-    _sample(proposal, _Scratch.of(proposal), base, flow, np.random.default_rng(batch[:2]), batch.samples, sums)
-    return sums
+    _sample(proposal, _Scratch.of(proposal), base, flow, np.random.default_rng(batch[:2]), weights, levels_met)
+    return weights, levels_met
 
 
 def drawn_states(proposal: Proposal, batch: Batch) -> States:
@@ -141,7 +133,8 @@ def _draw(proposal: Proposal, scratch: _Scratch, random: np.random.Generator) ->
     """Put one state in the scratch, and give the number of components that are not at their best."""
     table, levels, choices = proposal.table, proposal.levels, proposal.choices
     choice = count_at_most(choices, 0, len(choices), random.random() * choices[-1])
-    _draw_all(table.starts, proposal.degraded if choice == _DEGRADED else table.probabilities, scratch.modes, random)
+    probabilities = proposal.degraded.probabilities if choice == _DEGRADED else table.probabilities
+    _draw_all(table.starts, probabilities, scratch.modes, random)
     if choice >= _FIRST_CUT:
         cut, level = divmod(choice - _FIRST_CUT, len(levels))
         _draw_shortfall(proposal, cut, levels[level], scratch.modes, random)
@@ -157,10 +150,11 @@ def _draw(proposal: Proposal, scratch: _Scratch, random: np.random.Generator) ->
 @inline_kernel
 def _weight(proposal: Proposal, scratch: _Scratch, changed: Array) -> float:
     """Of the state in the scratch."""
-    log_odds, choices = scratch.best_log_odds, proposal.choices
+    odds, choices = proposal.degraded.best_odds, proposal.choices
     for component in changed:
-        log_odds += scratch.log_odds[scratch.modes[component]]
-    density = choices[_TRUE] + (choices[_DEGRADED] - choices[_TRUE]) * math.exp(min(log_odds, 700.0))
+        odds *= proposal.degraded.odds[scratch.modes[component]]
+    degraded_share = choices[_DEGRADED] - choices[_TRUE]
+    density = choices[_TRUE] + (degraded_share * odds if degraded_share else 0.0)  # the odds may be infinite
     return float(1.0 / (density + _cut_density(proposal, scratch, changed)))
 
 
@@ -171,19 +165,17 @@ def _sample(
     base: Flow,
     flow: Flow,
     random: np.random.Generator,
-    samples: int,
-    sums: Array,
+    weights: Array,
+    levels_met: Array,
 ) -> None:
     graph, levels = proposal.graph, proposal.levels
     best_value = solve(graph, base, scratch.capacities, levels[-1])
-    for _ in range(samples):
+    for sample in range(len(weights)):
         changed = scratch.changed[: _draw(proposal, scratch, random)]
         value = value_near(graph, base, best_value, flow, scratch.capacities, changed, levels[-1])
         if value < levels[-1]:
-            weight = _weight(proposal, scratch, changed)
-            met = count_at_most(levels, 0, len(levels), value)
-            sums[met, 0] += weight
-            sums[met, 1] += (weight * SQUARE_SCALE) ** 2
+            weights[sample] = _weight(proposal, scratch, changed)
+            levels_met[sample] = count_at_most(levels, 0, len(levels), value)
 
 
 @kernel

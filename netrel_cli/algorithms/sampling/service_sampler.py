@@ -9,7 +9,8 @@ import numpy as np
 
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.sampling.estimator import Estimate, wilson_estimate
+from netrel_cli.algorithms.sampling.blind_spots import BlindSpot
+from netrel_cli.algorithms.sampling.intervals import Estimate, weighted_estimate, wilson_estimate
 from netrel_cli.algorithms.sampling.rounds import Batch, Runner, Sampling, Target, in_rounds
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of
 from netrel_cli.algorithms.system import System
@@ -18,6 +19,7 @@ from netrel_cli.jit import Array, kernel
 
 _BATCH_WORK = 1 << 21  # samples times components
 _FIRST_ROUND = 4096
+_PLAIN_SAMPLES = BlindSpot(1.0, 1.0, 0.0)  # a rare failure that cuts everyone off may not have shown
 
 
 class Wiring(NamedTuple):
@@ -52,7 +54,8 @@ def sample_service(
     sampling = Sampling(sample_batch, _wiring(system, weights), size, _FIRST_ROUND, median_error)
     sums, drawn = in_rounds(sampling, target, control, run)
     total, squares = sums[-2:].tolist()
-    return Sampled(by_node(sums, drawn), wilson_estimate(total, squares / total if total else 1.0, drawn), drawn)
+    summary = weighted_estimate(np.array([total, squares, 0.0]), drawn, _PLAIN_SAMPLES)
+    return Sampled(by_node(sums, drawn), summary, drawn)
 
 
 def _wiring(system: System, weights: Mapping[int, float]) -> Wiring:

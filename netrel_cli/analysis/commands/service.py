@@ -7,12 +7,10 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any
 
-from netrel_cli.algorithms.sweep.evaluators.pacing import ROUNDING
 from netrel_cli.analysis.frequency import Frequency, cycle_rates, mean_hours
-from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.methods.service import Served, best_service
+from netrel_cli.analysis.methods.service import Served, best_service, weighted_mean
 from netrel_cli.analysis.service_problem import (
     ServiceProblem,
     node_weights,
@@ -68,7 +66,7 @@ def customer_rows(problem: ServiceProblem, weights: list[Fraction], served: Serv
 
 def _summary(problem: ServiceProblem, weights: list[Fraction], served: Served, with_frequency: bool) -> dict[str, Any]:
     shares = {node: share for node, share in shares_of(problem, weights).items() if share}
-    mean = _weighted_mean(shares, served)
+    mean = _mean(shares, served)
     total = plain(sum(weights, Fraction(0)))
     summary: dict[str, Any] = {"weight": total if isinstance(total, int) else float(total)}
     summary |= dict(zip(Answer._fields[1:-1], mean[1:-1], strict=True))
@@ -82,19 +80,10 @@ def _summary(problem: ServiceProblem, weights: list[Fraction], served: Served, w
     return summary | {"saifi": saifi, "saidi": saidi, "caidi": saidi / saifi if saifi else None}
 
 
-def _weighted_mean(shares: dict[int, float], served: Served) -> Answer:
-    own = [(share, served.answers[node]) for node, share in shares.items()]
-    if served.sampled_summary and any(answer.status == "estimate" for _, answer in own):
+def _mean(shares: dict[int, float], served: Served) -> Answer:
+    if served.sampled_summary and any(served.answers[node].status == "estimate" for node in shares):
         return served.sampled_summary
-    working = math.fsum(share * answer.reliability for share, answer in own)
-    low = math.fsum(share * answer.unreliability_low for share, answer in own)
-    high = math.fsum(share * answer.unreliability_high for share, answer in own)
-    # A row of bounds that hardly counts leaves the mean exact.
-    return (
-        answers.exact(high, working, "sweep")
-        if high - low <= ROUNDING * min(low, working)
-        else answers.bounds(low, high, working, "bounds")
-    )
+    return weighted_mean(shares, served.answers)
 
 
 def warn_of_unreachable(problem: ServiceProblem, control: Control) -> None:

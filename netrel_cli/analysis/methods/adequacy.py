@@ -6,11 +6,14 @@ import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from netrel_cli.algorithms.adequacy.convolution import convolved, pooled_supplies
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks
 from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort
 from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, ROUNDING
-from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, ERRORS_IN_AN_INTERVAL, MOST_SAMPLES, Request
+from netrel_cli.analysis.methods.answers import SUM_ERROR
+from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, MOST_SAMPLES, Request
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 _LISTING_WORK = 500_000_000
 _SWEEP_EFFORT = 400_000_000
 _SAMPLING_WORK = 4_000_000_000
+_ALLOWANCE_WORK = 1_000_000_000  # that a narrower allowance for missed cuts is worth
 
 _TRIAL_WORK = 3_000_000  # of a listing, which goes on only if that leaves less than this gap:
 _PROMISING_GAP = 1e-3
@@ -45,10 +49,26 @@ def best_risks(loaded: Loaded, each_row: bool, request: Request, control: Contro
     gap = bounds.found.risks.summed(loaded.counts).relative_gaps[0]
     if request.method == "sweep" or gap <= (request.sampling_gap if request.method == "auto" else 0):
         return bounds.found
-    sampled = _sampled(loaded, request, control, cluster)
-    if request.method == "auto" and gap < 1 and ERRORS_IN_AN_INTERVAL * sampled.rel_error > gap:
+    sampled, known = _sampled(loaded, request, control, cluster), bounds.found.risks.unrounded()
+    widest = max((each.high - each.low) / each.high if each.high else 0.0 for each in sampled[:2])
+    within = _within(sampled, known, loaded)
+    if within is None or (request.method == "auto" and gap < min(widest, 1)):
         return bounds.found
-    return Found(bounds.found.risks, "mc", sampled)
+    return Found(bounds.found.risks, "mc", within)
+
+
+def _within(sampled: SampledRisks, known: Risks, loaded: Loaded) -> SampledRisks | None:
+    """With no figure outside the guaranteed bounds. None if an interval lies wholly outside them."""
+    from netrel_cli.algorithms.adequacy.sampled import Interval
+
+    intervals = []
+    for interval, span in zip(sampled[:2], known.summed(loaded.counts)[:2], strict=True):
+        low, high = float(span.low[0]) * (1 - SUM_ERROR), float(span.high[0]) * (1 + SUM_ERROR)
+        if interval.low > high or interval.high < low:
+            return None
+        intervals.append(Interval(*(min(max(each, low), high) for each in interval)))
+    loss, shortfall = np.clip(sampled.loss, *known.loss), np.clip(sampled.shortfall, *known.shortfall)
+    return sampled._replace(lole=intervals[0], unserved=intervals[1], loss=loss, shortfall=shortfall)
 
 
 class _Bounds:
@@ -113,17 +133,19 @@ class _Bounds:
 
 
 def _sampled(loaded: Loaded, request: Request, control: Control, cluster: Workers | None) -> SampledRisks:
+    from netrel_cli.algorithms.adequacy.listed import work_of_a_state
     from netrel_cli.algorithms.adequacy.sampled import sampled_risks
     from netrel_cli.algorithms.sampling.rounds import Target
+    from netrel_cli.analysis.methods.sampling import warn_of_wide_intervals
     from netrel_cli.analysis.workers.local import Threads
 
     is_told = request.samples or request.rel_error or request.time_limit
-    target = Target(request.samples or MOST_SAMPLES, request.rel_error if is_told else DEFAULT_REL_ERROR, request.seed)
+    rel_error = request.rel_error if is_told else DEFAULT_REL_ERROR
+    target = Target(
+        request.samples or MOST_SAMPLES, rel_error, request.seed, _ALLOWANCE_WORK // work_of_a_state(loaded)
+    )
     found = sampled_risks(
         loaded, target, math.inf if is_told else _SAMPLING_WORK, control, (cluster or Threads(control)).map
     )
-    if target.rel_error and found.rel_error > target.rel_error:
-        control.observer.warn(
-            f"sampling stopped at a relative error of {found.rel_error:.2g}, short of {target.rel_error:g}"
-        )
+    warn_of_wide_intervals(target, found.rel_error, found.is_mostly_allowance, control)
     return found

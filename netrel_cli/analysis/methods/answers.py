@@ -64,5 +64,21 @@ def between(best: Answer, worst: Answer) -> Answer:
     return bounds(best.unreliability_low, worst.unreliability_high, worst.reliability, worst.method)
 
 
+def narrowed(estimate: Answer, known: Answer) -> Answer:
+    """The estimate within the guaranteed bounds; or the bounds, where it adds nothing to them or contradicts them."""
+    low, high = (
+        max(estimate.unreliability_low, known.unreliability_low),
+        min(estimate.unreliability_high, known.unreliability_high),
+    )
+    if estimate.status == "exact":
+        return estimate
+    if estimate.gap >= known.gap or low >= high:
+        return known
+    value = min(max(estimate.unreliability, low), high)
+    return estimate._replace(
+        reliability=1.0 - value, unreliability=value, unreliability_low=low, unreliability_high=high
+    )
+
+
 def estimate(unreliability: float, low: float, high: float) -> Answer:
     return Answer(1.0 - unreliability, unreliability, low, high, "estimate", "mc")

@@ -6,7 +6,7 @@ import math
 
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.system import System
-from netrel_cli.analysis.methods.answers import Answer
+from netrel_cli.analysis.methods.answers import Answer, narrowed
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.methods.sweep import CLOSE_GAP, Pass, passes, tighten_all
 from netrel_cli.analysis.workers import Workers
@@ -43,7 +43,7 @@ def best_possible(
         from netrel_cli.analysis.methods.sampling import sampled
 
         for level, estimate in sampled(system, wide, request, control, cluster).items():
-            found[level] = min(found[level], estimate, key=lambda answer: answer.gap)
+            found[level] = narrowed(estimate, found[level])
     if statuses := sorted({answer.status for answer in found.values()} - {"exact"}):
         control.observer.warn(f"{obstacle}, so the status is {' and '.join(statuses)}, not exact")
     return found

@@ -14,6 +14,7 @@ from netrel_cli.analysis.workers.local import Threads
 from netrel_cli.control import Control
 
 _DEFAULT_WORK = 2 * 10**9  # samples times components, when nothing says how long to go on
+_LEAST_WORK_A_SAMPLE = 100
 
 
 def sampled(
@@ -24,13 +25,23 @@ def sampled(
     uncertain = [level for level in levels if worst < level <= best]
     if not uncertain:
         return found
-    target = Target(request.samples or MOST_SAMPLES, request.rel_error, request.seed)
+    affordable = _DEFAULT_WORK // max(len(system.modes), _LEAST_WORK_A_SAMPLE)
+    target = Target(request.samples or MOST_SAMPLES, request.rel_error, request.seed, affordable)
     if not (request.samples or request.rel_error or request.time_limit):
-        target = Target(_DEFAULT_WORK // max(len(system.modes), 100), DEFAULT_REL_ERROR, request.seed)
+        target = target._replace(samples=affordable, rel_error=DEFAULT_REL_ERROR)
     results = estimates(system, uncertain, target, control, (cluster or Threads(control)).map)
-    for level, (unreliability, low, high, _) in zip(uncertain, results, strict=True):
-        found[level] = answers.estimate(unreliability, low, high)
+    for level, result in zip(uncertain, results, strict=True):
+        found[level] = answers.estimate(*result[:3])
     reached = max(result.rel_error for result in results)
+    warn_of_wide_intervals(target, reached, any(result.is_mostly_allowance for result in results), control)
+    return found
+
+
+def warn_of_wide_intervals(target: Target, reached: float, is_mostly_allowance: bool, control: Control) -> None:
     if target.rel_error and reached > target.rel_error:
         control.observer.warn(f"sampling stopped at a relative error of {reached:.2g}, short of {target.rel_error:g}")
-    return found
+    if is_mostly_allowance:
+        control.observer.warn(
+            "the search for likely cuts may have missed some, so the samples may be too kind, and their interval is "
+            "widened upwards; more samples narrow it"
+        )

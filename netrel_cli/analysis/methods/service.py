@@ -180,12 +180,24 @@ def _with_samples(
     watched = dict.fromkeys(service.uncertain, 0.0) | {node: w for node, w in weights.items() if w}
     sampled = sample_service(service.system, watched, target, control, (cluster or Threads(control)).map)
     narrowest = {
-        node: min(answer, answers.estimate(*sampled.by_node[node][:3]), key=lambda each: each.gap)
-        if node in watched
+        node: answers.narrowed(answers.estimate(*sampled.by_node[node][:3]), answer)
+        if node in watched and answer.gap
         else answer
         for node, answer in found.answers.items()
     }
-    return Served(narrowest, found.frequencies, answers.estimate(*sampled.summary[:3]))
+    summary = answers.narrowed(answers.estimate(*sampled.summary[:3]), weighted_mean(weights, found.answers))
+    return Served(narrowest, found.frequencies, summary)
+
+
+def weighted_mean(weights: Mapping[int, float], guaranteed: Mapping[int, Answer]) -> Answer:
+    """A row of bounds that hardly counts leaves the mean exact."""
+    own = [(weight, guaranteed[node]) for node, weight in weights.items()]
+    working = math.fsum(weight * answer.reliability for weight, answer in own)
+    low = math.fsum(weight * answer.unreliability_low for weight, answer in own)
+    high = math.fsum(weight * answer.unreliability_high for weight, answer in own)
+    if high - low <= ROUNDING * min(low, working):
+        return answers.exact(high, working, "sweep")
+    return answers.bounds(low, high, working, "bounds")
 
 
 def close_effects(sweep: Swept, weights: Mapping[int, float]) -> Effects:

@@ -17,6 +17,7 @@ from netrel_cli.host import machine_cores
 from netrel_cli.model.result import Result
 from netrel_cli.runtime import kernels_are_compiled
 
+_NO_CACHE = "this release of Numba does not work with the kernel cache; install a newer netrel or an older Numba"
 _MOST_PROCESSES = 4  # each compiles for itself the kernels that all jobs share
 
 
@@ -37,8 +38,12 @@ def compile(*, jobs: Number | None = None, observer: Observer | None = None) -> 
         True
     """
     from netrel_cli.analysis.workers.local import Processes
-    from netrel_cli.jit.cache import cache_folder, clear_old_folders, unsaved
     from netrel_cli.runtime import UNCOMPILED
+
+    try:
+        from netrel_cli.jit.cache import cache_folder, clear_old_folders, unsaved
+    except ImportError:
+        raise InputError(_NO_CACHE) from None
 
     if UNCOMPILED:
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing can be compiled")
@@ -60,10 +65,11 @@ def compile(*, jobs: Number | None = None, observer: Observer | None = None) -> 
 
 def run_job(_shared: None, job: Job) -> list[str]:
     """Gives the reasons why any kernels could not be saved."""
+    from netrel_cli.jit import fallback
     from netrel_cli.jit.cache import unsaved
 
     command = getattr(import_module(f"netrel_cli.api.commands.{job.command}"), job.command)
     result = command(job.network, jobs=1, observer=WarningCollector(), **job.options)
     if isinstance(result, Result):
         write_csv(result, io.BytesIO())
-    return unsaved
+    return [_NO_CACHE] if fallback.is_in_use.is_set() else unsaved

@@ -13,8 +13,10 @@ import numpy as np
 
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.seeded import RANDOM_RANGE, next_random
+from netrel_cli.algorithms.seeded import next_random
 from netrel_cli.jit import Array, inline_kernel, kernel
+
+_TOLERANCES = 512
 
 
 class Model(NamedTuple):
@@ -139,9 +141,14 @@ def _take_spare(draft: Draft, table: int) -> None:
     draft.states[table], draft.entries[table] = draft.states[spare], draft.entries[spare]
 
 
+def tolerances_at(coldness: float) -> Array:
+    """Ratios of cost, of which one drawn at random is above r with a chance of r ** -coldness."""
+    return np.array([((index + 0.5) / _TOLERANCES) ** (-1 / coldness) for index in range(_TOLERANCES)])
+
+
 @kernel
-def anneal(draft: Draft, model: Model, passes: int, coldness: float, random: Array) -> None:
-    """Try a move at each merge, `passes` times. One that costs r times more is taken with chance r ** -coldness."""
+def anneal(draft: Draft, model: Model, passes: int, tolerances: Array, random: Array) -> None:
+    """Try a move at each merge, `passes` times. One that costs more is taken if a random tolerance allows it."""
     children, leaves, spare = draft.children, len(draft.children) + 1, len(draft.widths) - 1
     for _ in range(passes):
         for merge in range(len(children)):
@@ -161,7 +168,7 @@ def anneal(draft: Draft, model: Model, passes: int, coldness: float, random: Arr
             ratio = (_cost(draft, a, c, spare) + _cost(draft, spare, b, outer)) / (
                 outer_cost + _cost(draft, a, b, inner)
             )
-            if ratio <= 1.0 or coldness * math.log(ratio) < -math.log((next_random(random) + 1) / RANDOM_RANGE):
+            if ratio <= 1.0 or ratio < tolerances[next_random(random) % _TOLERANCES]:
                 children[inner - leaves, moved], children[merge, 1 - side] = c, b
                 _take_spare(draft, inner)
 

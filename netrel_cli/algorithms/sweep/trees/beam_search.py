@@ -13,14 +13,15 @@ _LOOK_AHEAD = 3.0  # how many more steps a frontier is assumed to cost what it c
 
 
 class Graph(NamedTuple):
-    """A simple graph, and the model of what a frontier costs: exp of the sum of its nodes' weights."""
+    """A simple graph, and the model of what a frontier costs. Its *load* is the sum of its nodes' weights."""
 
     starts: Array  # node i's neighbours are neighbours[starts[i]:starts[i + 1]]
     neighbours: Array
     pinned: Array  # nodes that keep their weight after they leave the frontier
     codes: Array  # random words, whose XOR identifies a set of nodes
-    weight: float
-    thin_weight: float  # of a node with a single link on one side of the frontier
+    weight: int
+    thin_weight: int  # of a node with a single link on one side of the frontier
+    costs: Array  # of each load
 
 
 class _Beam(NamedTuple):
@@ -34,11 +35,11 @@ class _Beam(NamedTuple):
 
 
 @inline_kernel
-def _weight(graph: Graph, node: int, remaining: int) -> float:
+def _weight(graph: Graph, node: int, remaining: int) -> int:
     if graph.pinned[node]:
         return graph.weight
     if remaining == 0:
-        return 0.0
+        return 0
     done = graph.starts[node + 1] - graph.starts[node] - remaining
     return graph.thin_weight if min(done, remaining) <= 1 else graph.weight
 
@@ -56,7 +57,7 @@ def _new_beam(entries: int, nodes: int) -> _Beam:
         np.zeros((entries, room), np.int64),
         np.zeros((entries, room), np.int64),
         np.zeros(entries, np.int64),
-        np.zeros(entries, np.float64),
+        np.zeros(entries, np.int64),
         np.zeros(entries, np.float64),
         np.zeros(entries, np.int64),
     )
@@ -106,7 +107,7 @@ def _list_moves(
             if not _is_placed(beam, entry, node):
                 if touched[node] == 0:
                     moves[count, 0], moves[count, 1] = entry, node
-                    change[node] = 0.0
+                    change[node] = 0
                     count += 1
                 touched[node] += 1
                 change[node] += difference
@@ -143,16 +144,16 @@ def search(graph: Graph, start: int, breadth: int, order: Array) -> float:
     old, new = _new_beam(breadth, nodes), _new_beam(breadth, nodes)
     history = np.zeros((nodes * breadth, 2), np.int64)
     moves = np.zeros((nodes * breadth, 2), np.int64)
-    loads, scores = np.zeros(len(moves), np.float64), np.zeros(len(moves), np.float64)
+    loads, scores = np.zeros(len(moves), np.int64), np.zeros(len(moves), np.float64)
     heap = np.zeros(len(moves), np.int64)
-    touched, change = np.zeros(nodes, np.int64), np.zeros(nodes, np.float64)
+    touched, change = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
     seen_code, seen_depth = np.zeros(8 * breadth, np.int64), np.zeros(8 * breadth, np.int64)
     moves[0, 1] = start
     loads[0] = _weight(graph, start, graph.starts[start + 1] - graph.starts[start])
     count = 1
     for depth in range(nodes):
         for move in range(count):
-            scores[move] = old.cost[moves[move, 0]] + _LOOK_AHEAD * np.exp(loads[move])
+            scores[move] = old.cost[moves[move, 0]] + _LOOK_AHEAD * graph.costs[loads[move]]
             heap[move] = move
         for position in range(count // 2, -1, -1):
             _sift(heap, count, position, scores)
@@ -170,7 +171,7 @@ def search(graph: Graph, start: int, breadth: int, order: Array) -> float:
             seen_depth[slot], seen_code[slot] = depth + 1, code
             _place(graph, old, parent, node, new, entries, touched)
             new.code[entries], new.load[entries] = code, loads[move]
-            new.cost[entries] = old.cost[parent] + np.exp(loads[move])
+            new.cost[entries] = old.cost[parent] + graph.costs[loads[move]]
             history[depth * breadth + entries, 0], history[depth * breadth + entries, 1] = parent, node
             entries += 1
         if entries == 0:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from netrel_cli.algorithms.structure import reachable
-from netrel_cli.algorithms.sweep.trees.beam_search import Graph, search
+from netrel_cli.algorithms.sweep.trees.beam_search import WIDEST_FRONTIER, Graph, search
 from netrel_cli.algorithms.sweep.trees.costs import MOST_PINNED, ChainCosts
 from netrel_cli.algorithms.system import Edge, System
 from netrel_cli.control import Control
@@ -17,6 +17,7 @@ from netrel_cli.jit import Array
 
 _MOST_EFFORT = 3_000_000  # beam entries placed in one round: a second or two
 _LARGEST_SEARCH = 500_000  # in one call, which Ctrl-C must wait for
+_NODE_WEIGHT = 20  # so that a thin node has a whole weight too
 _FIRST_BREADTH, _BREADTH_GROWTH = 2, 4  # of the beam, from round to round
 _FIRST_TRIES, _MOST_TRIES = 3, 32  # starting nodes in a round; they double each time
 _STATES_PER_ENTRY = 500  # an entry takes as long as some 50 states do, and the search gets a tenth of the sweep's time
@@ -123,9 +124,11 @@ def _graph(arcs: list[tuple[int, int]], terminals: list[int], model: ChainCosts)
     codes: Array = np.arange(1, count + 1, dtype=np.uint64)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
         codes = (codes ^ (codes >> 29)) * np.uint64(multiplier)
-    weight = math.log(model.growth)
+    heaviest = _NODE_WEIGHT * min(count, WIDEST_FRONTIER + 2 + MOST_PINNED)
+    costs = np.cumprod(np.append(1.0, np.full(heaviest, model.growth ** (1 / _NODE_WEIGHT))))
+    thin_weight = round(_NODE_WEIGHT * model.thin_share)
     starts = np.searchsorted(tails, np.arange(count + 1))
-    return Graph(starts, heads.copy(), pinned, (codes >> 1).astype(np.int64), weight, weight * model.thin_share)
+    return Graph(starts, heads.copy(), pinned, (codes >> 1).astype(np.int64), _NODE_WEIGHT, thin_weight, costs)
 
 
 def _edges_by_node_order(edges: Iterable[Edge], place: dict[int, int]) -> list[Edge]:

@@ -15,7 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.flow_graph import Ragged
-from netrel_cli.algorithms.sweep.trees.annealing import Draft, Model, anneal, children_first, fill_rims, total_cost
+from netrel_cli.algorithms.sweep.trees.annealing import (
+    Draft,
+    Model,
+    anneal,
+    children_first,
+    fill_rims,
+    tolerances_at,
+    total_cost,
+)
 from netrel_cli.algorithms.sweep.trees.costs import MOST_PINNED, TreeCosts
 from netrel_cli.algorithms.sweep.trees.elimination import eliminated
 from netrel_cli.algorithms.sweep.trees.pieces import Piece, Pieces
@@ -106,9 +114,11 @@ class TreeSearch:
         random = np.array([seed])
         passes = math.ceil(moves / _COOLING_STEPS / len(tree.children))
         passes_in_a_call = max(_MOST_MOVES_IN_A_CALL // len(tree.children), 1)
-        for coldness in np.geomspace(*cooling, _COOLING_STEPS):
+        first, last = cooling
+        for step in range(_COOLING_STEPS):
+            tolerances = tolerances_at(first * (last / first) ** (step / (_COOLING_STEPS - 1)))
             for done in range(0, passes, passes_in_a_call):
-                anneal(draft, model, min(passes_in_a_call, passes - done), coldness, random)
+                anneal(draft, model, min(passes_in_a_call, passes - done), tolerances, random)
                 self._control.tick("searching for a tree", 0)
         return self._measured(children_first(draft.children))
 

@@ -1,17 +1,23 @@
-# make run | test | lint | bench | regress | expected | clean. Each sets up what it needs in .venv.
+# make run | test | coverage | lint | bench | regress | expected | clean. Each sets up what it needs in .venv.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 NETREL := $(BIN)/netrel
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint bench results regress expected clean
+.PHONY: run test coverage lint bench results regress expected clean
 .DELETE_ON_ERROR:
 
 run: $(VENV)/has-core
 	$(NETREL) reliability sample_networks/cost239.yaml --format table
 
 test: $(VENV)/has-test
-	$(BIN)/pytest
+	$(PYTEST)
+
+# Compiled kernels hide their lines, so the algorithms' smaller tests run again as plain Python.
+coverage: $(VENV)/has-test
+	$(PYTEST) --cov --cov-report=
+	NUMBA_DISABLE_JIT=1 NETREL_EXAMPLES=12 $(PYTEST) --cov --cov-append --cov-report=term-missing:skip-covered -m "not large" tests/algorithms
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

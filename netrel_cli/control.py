@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import math
 import os
 import time
 import warnings
@@ -16,6 +17,7 @@ from itertools import chain
 from typing import TypeVar
 
 from netrel_cli.errors import LimitError, NetrelWarning
+from netrel_cli.host import machine_memory
 from netrel_cli.runtime import kernels_are_compiled, work_clock
 
 Item = TypeVar("Item")
@@ -54,6 +56,11 @@ class WarningCollector(Observer):
 class OutOfTime(LimitError):
     """The deadline passed."""
 
+    remedy = "raise --time-limit"
+
+    def __init__(self) -> None:
+        super().__init__("the time limit ran out")
+
 
 @dataclass(frozen=True)
 class Control:
@@ -68,9 +75,12 @@ class Control:
         return max(self.memory - _INTERPRETER_BYTES, self.memory // 4)
 
     def reserve(self, size: float, what: str) -> None:
-        """Raise LimitError unless `size` bytes fit."""
+        """Raise LimitError unless `size` bytes fit. Infinity stands for an unknown size that does not."""
         if size > self.spare_memory:
-            raise LimitError(f"{what} would outgrow the memory limit of {size_text(self.memory)}")
+            error = LimitError(f"{what} would outgrow the memory limit of {size_text(self.memory)}")
+            least_that_would_do = self.memory + 1 if size == math.inf else size + _INTERPRETER_BYTES
+            error.remedy = "raise --max-memory" if least_that_would_do <= machine_memory() else ""
+            raise error
 
     def within(self, seconds: float | None) -> Control:
         return self if seconds is None else replace(self, deadline=work_clock.now() + seconds)
@@ -87,7 +97,7 @@ class Control:
         """Report progress, and stop the work if its time is up."""
         self.observer.progress(task, done, total)
         if self.expired:
-            raise OutOfTime("the time limit ran out")
+            raise OutOfTime
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

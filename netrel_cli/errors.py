@@ -41,9 +41,21 @@ class InputError(NetrelError):
 
 
 class LimitError(NetrelError):
-    """The work would outgrow the memory or time allowed."""
+    """The work would outgrow the memory or time allowed, or a limit of the method."""
 
     exit_status = 3
+    remedy = ""  # how to lift the limit, if it can be
+
+    def advised(self, *other_ways: str) -> LimitError:
+        """With what the user can do about it."""
+        ways = ", or ".join(filter(None, (self.remedy, *other_ways)))
+        return LimitError(f"{self}; {ways}" if ways else str(self))
+
+    def because(self, message: str) -> LimitError:
+        """In other words, with the same remedy."""
+        error = LimitError(message)
+        error.remedy = self.remedy
+        return error
 
 
 class NetrelWarning(UserWarning):

@@ -1,7 +1,7 @@
 """Twins of the fast code, written from the definitions. They take networks as plain dicts."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from fractions import Fraction
 from itertools import combinations, permutations, product
 
@@ -24,27 +24,43 @@ def components(network):
 
 
 def _max_flow(arcs, source, sink):
-    residual = defaultdict(Counter)
+    scale = math.lcm(*(each.denominator for *_, each in arcs if type(each) is Fraction))  # fractions are slow to add
+    residual = defaultdict(dict)
     for tail, head, capacity in arcs:
-        residual[tail][head] += capacity
+        whole = capacity if type(capacity) is float else capacity.numerator * scale // capacity.denominator
+        residual[tail][head] = residual[tail].get(head, 0) + whole
     total = 0
     while True:
-        paths = {source: []}
+        before = {source: None}
         queue = [source]
         for node in queue:
             for head, room in residual[node].items():
-                if room > 0 and head not in paths:
-                    paths[head] = [*paths[node], (node, head)]
+                if room > 0 and head not in before:
+                    before[head] = node
                     queue.append(head)
-        if sink not in paths:
-            return total
-        step = min(residual[tail][head] for tail, head in paths[sink])
+        if sink not in before:
+            return Fraction(total, scale)
+        path = [(before[sink], sink)]
+        while path[-1][0] != source:
+            path.append((before[path[-1][0]], path[-1][0]))
+        step = min(residual[tail][head] for tail, head in path)
         if step == math.inf:
             return step
-        for tail, head in paths[sink]:
+        for tail, head in path:
             residual[tail][head] -= step
-            residual[head][tail] += step
+            residual[head][tail] = residual[head].get(tail, 0) + step
         total += step
+
+
+def _reached(start, arcs):
+    heads = defaultdict(list)
+    for tail, head in arcs:
+        heads[tail].append(head)
+    found, queue = {start}, [start]
+    for node in queue:
+        queue += set(heads[node]) - found
+        found.update(heads[node])
+    return found
 
 
 def ends(network):
@@ -68,19 +84,46 @@ def _link_arcs(network):
 def value(network, state):
     """The maximum flow of a state; for terminals, 1 if the first reaches the others."""
     down = {m for group in network.get("risk_groups", []) if state[group["id"]] == 0 for m in group["members"]}
+    limits = {
+        name: 0 if name in down else state.get(name, Fraction(node["capacity"]) if "capacity" in node else math.inf)
+        for name, node in network["nodes"].items()
+    }
+    sources, sinks = ends(network)
     arcs = [
         ((tail, "out"), (head, "in"), 0 if name in down else state[name]) for name, tail, head in _link_arcs(network)
     ]
-    for name, node in network["nodes"].items():
-        limit = state.get(name, Fraction(node["capacity"]) if "capacity" in node else math.inf)
-        arcs.append(((name, "in"), (name, "out"), 0 if name in down else limit))
-    sources, sinks = ends(network)
+    closed = [name for name in sources if name in sinks and not network["nodes"][name].get("through", True)]
     for supply in network.get("supplies", [{"id": None, "node": name} for name in sources]):
         amount = state.get(supply["id"], Fraction(supply["capacity"]) if "capacity" in supply else math.inf)
-        arcs.append(("source", (supply["node"], "in"), 0 if supply["id"] in down else amount))
+        door = "supplied" if supply["node"] in closed else "in"
+        arcs.append(("source", (supply["node"], door), 0 if supply["id"] in down else amount))
+    arcs += [((name, "in"), (name, "out"), limit) for name, limit in limits.items() if name not in closed]
     if "terminals" in network:
-        return int(all(_max_flow(arcs, "source", (name, "out")) > 0 for name in sinks))
-    return _max_flow(arcs + [((name, "out"), "sink", most) for name, most in sinks.items()], "source", "sink")
+        return int(_reached("source", (arc[:2] for arc in arcs if arc[2])) >= {(name, "out") for name in sinks})
+    arcs += [((name, "kept" if name in closed else "out"), "sink", most) for name, most in sinks.items()]
+    arcs += [((name, "out"), (name, "kept"), math.inf) for name in closed]
+    return _flow_with_closed_nodes(arcs, [(name, limits[name]) for name in closed])
+
+
+def _flow_with_closed_nodes(arcs, closed):
+    """What arrives at such a node is kept there. Its capacity is shared, as is best, between that and its supplies."""
+    if not closed:
+        return _max_flow(arcs, "source", "sink")
+    (name, limit), *others = closed
+
+    def flow(arriving, supplied):
+        own = [((name, "in"), (name, "kept"), arriving), ((name, "supplied"), (name, "out"), supplied)]
+        return _flow_with_closed_nodes(arcs + own, others)
+
+    if limit == math.inf:
+        return flow(limit, limit)
+    grain = Fraction(1, math.lcm(*(Fraction(each).denominator for *_, each in [*arcs, closed[0]] if each < math.inf)))
+    low, high = 0, limit
+    while low < high:  # the flow is concave in the share
+        middle = (low + high) // (2 * grain) * grain
+        rises = flow(middle + grain, limit - middle - grain) > flow(middle, limit - middle)
+        low, high = (middle + grain, high) if rises else (low, middle)
+    return flow(low, limit - low)
 
 
 def states(network):
@@ -102,10 +145,11 @@ def unreliability(table, demand):
 def held(network, table, name, mode, demand):
     """The unreliability with one component held at its worst (0) or best (-1)."""
     modes = components(network)
+    chance_of = {other: dict(own) for other, own in modes.items()}
     return math.fsum(
-        math.prod(dict(modes[other])[capacity] for other, capacity in state.items() if other != name)
+        math.prod(chance_of[other][capacity] for other, capacity in state.items() if other != name)
         for state, _, flow, _ in table
-        if flow < demand and state[name] == modes[name][mode][0]
+        if state[name] == modes[name][mode][0] and flow < demand
     )
 
 
@@ -130,6 +174,8 @@ def simple_paths(network):
     def extend(nodes, links):
         if nodes[-1] in sinks:
             yield nodes, links
+        if links and not network["nodes"][nodes[-1]].get("through", True):
+            return
         for name, tail, head in arcs:
             if tail == nodes[-1] and head not in nodes:
                 yield from extend([*nodes, head], [*links, name])
@@ -188,8 +234,15 @@ def fatal_counts(network, failing, ties):
 
 def served(network, state):
     """The nodes that are up, and that a working source or supply reaches."""
-    asked = {key: each for key, each in network.items() if key not in ("sink", "demands")}
-    return {name for name in network["nodes"] if value(asked | {"sink": [name]}, state) > 0}
+    down = {m for group in network.get("risk_groups", []) if state[group["id"]] == 0 for m in group["members"]}
+    down |= {name for name, capacity in state.items() if capacity == 0}
+    supplies = network.get("supplies") or [{"id": None, "node": name} for name in network["source"]]
+    fed = {each["node"] for each in supplies if each["id"] not in down}
+    arcs = [("source", name) for name in fed]
+    for link in (link for link in network["links"] if link["id"] not in down):
+        ways = [(link["from"], link["to"]), (link["to"], link["from"])][: 1 if link.get("directed") else 2]
+        arcs += [(tail, head) for tail, head in ways if tail in fed or network["nodes"][tail].get("through", True)]
+    return _reached("source", (arc for arc in arcs if arc[1] not in down)) - {"source"}
 
 
 def yearly_failures(table, works, mttrs):

@@ -102,6 +102,9 @@ def _with_supplies(network, chance, capacities, multistate):
     for group in network.get("risk_groups", []):
         group["members"] = [renamed.get(member, member) for member in group["members"]]
     demands = {name: chance.choice(capacities[1:]) for name in {names[-1]: 0, chance.choice(names): 0}}
+    if chance.random() < 0.4:  # it passes nothing, and both sends and receives
+        network["nodes"][supplies[0]["node"]]["through"] = False
+        demands[supplies[0]["node"]] = chance.choice(capacities[1:])
     return network | {"links": network["links"][:-2], "supplies": supplies, "demands": demands}
 
 

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from tests.closeness import close
 from tests.conftest import ROOT
 
 FOLDER = ROOT / "tests" / "released" / "1"
@@ -21,7 +22,7 @@ def test_version_1_networks_give_their_results(netrel, network, result):
 def test_version_1_lists_are_read_back(netrel, option, name, extension):
     files = str(FOLDER / f"{name}.{extension}"), str(FOLDER / "bai-bridge.csv")
     run = netrel(f"reliability --source s --sink t --demand 3 {option}", *files)
-    assert run.column("reliability") == pytest.approx([0.611415])
+    assert run.column("reliability") == close([0.611415])
 
 
 @pytest.mark.parametrize("network", ["utility.yaml", "utility-converted.yaml", "utility-converted.json"])

@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.system import Modes
+from netrel_cli.algorithms.system import Modes, total_rounding
+from netrel_cli.algorithms.words import INDEX, largest, require_room
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
@@ -31,7 +32,6 @@ _CACHED_VALUES = 1 << 22  # entries times lanes, in one pass
 _MOST_PRODUCTS = 1 << 27  # in one call. Ctrl-C waits for them
 _BYTES_A_TERM = 24  # twice its three numbers, for the moment when all are joined
 _UNDERFLOW = 1e-290
-_SUM_ERROR = 1e-13  # how far rounding can move the total of the kept weights
 
 _LEFT, _RIGHT, _TARGET, _FIRST_TERM, _LAST_TERM, _CLEARED = range(6)
 
@@ -72,6 +72,7 @@ class Recording:
         return Part(INPUTS, self.starts[component] + modes)
 
     def table(self, size: int) -> int:
+        require_room(size, largest(INDEX), "entries of a circuit's table")
         self.sizes.append(size)
         return len(self.sizes) - 1
 
@@ -81,7 +82,7 @@ class Recording:
         self._count += columns[0].size
         self._control.reserve(_BYTES_A_TERM * self._count, "keeping the sweep's arrows")
         self.steps.append((left.table, right.table, target.table))
-        self.terms.append(np.stack(columns, axis=-1, dtype=np.int32).reshape(-1, 3))
+        self.terms.append(np.stack(columns, axis=-1, dtype=INDEX).reshape(-1, 3))
 
 
 class _Layout(NamedTuple):
@@ -120,19 +121,20 @@ class Circuit:
         return found[FAILING], found[WORKING + 1 :]
 
     def missing(self, probabilities: Array, outcomes: Array) -> Array:
-        """At least the probability of the histories that were dropped.
+        """At least the probability of the histories that were dropped. docs/methods.md has the proof.
 
-        It is at most what the outcomes lack of 1. That shows nothing below rounding, but no history is likelier than
-        it was for the sweep by more than the product of each component's largest ratio.
+        A merge drops a history of the components below it, and says nothing of the others. So the weight that it
+        dropped can grow by each component's largest ratio, but no ratio below 1 may count: it may be one of the others.
         """
         if not self.dropped:
             return np.zeros(probabilities.shape[1])
         with np.errstate(all="ignore"):
             ratios = np.where(probabilities > 0, probabilities / self.dropped.priorities[:, None], 0.0)
-            growth = np.exp(np.log(np.maximum.reduceat(ratios, self.starts[:-1])[sorted(self.used)]).sum(axis=0))
+            growth = np.maximum(np.maximum.reduceat(ratios, self.starts[:-1])[sorted(self.used)], 1.0).prod(axis=0)
             # A weight of 0 may stand for histories that were impossible then, or too unlikely for a double.
-            by_ratios = np.where(growth <= 1, self.dropped.weight, max(self.dropped.weight, _UNDERFLOW)) * growth
-        return np.asarray(np.minimum(by_ratios, np.maximum(1 - outcomes.sum(axis=0), 0) + _SUM_ERROR))
+            by_ratios = np.where(growth == 1, self.dropped.weight, max(self.dropped.weight, _UNDERFLOW)) * growth
+        by_total = np.maximum(1 - outcomes.sum(axis=0), 0) + total_rounding(len(self.used))
+        return np.asarray(np.fmin(by_ratios, by_total))  # priorities can overflow, and leave no weight
 
     @cached_property
     def _reusing(self) -> _Layout:

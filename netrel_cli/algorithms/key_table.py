@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from netrel_cli.algorithms.machine import prefetch, unsigned, wrapping_multiply
-from netrel_cli.errors import LimitError
+from netrel_cli.algorithms.words import INDEX, largest, require_room
 from netrel_cli.jit import Array, inline_kernel, kernel
 
 _MIX = -0x61C8864680B583EB  # 2^64 / the golden ratio
 _SCRAMBLE = -0x40A7B892E31B1A47
 _AHEAD = 12  # rows between asking for a cache line and using it
-_MOST_KEYS = 1 << 29
+_MOST_KEYS = largest(INDEX) // 4  # there are up to four slots for each, which a hash of 31 bits must reach
 
 
 class KeyTable:
@@ -25,7 +25,7 @@ class KeyTable:
         self._reserved = self.count = reserved
         self._rows = np.empty((reserved + max(expected, 16), words), np.int64)
         self._rows[:reserved] = 0
-        self._slots = np.zeros(_slot_count(expected), np.int32)
+        self._slots = np.zeros(_slot_count(expected), INDEX)
 
     @staticmethod
     def bytes_for(words: int, expected: int) -> int:
@@ -51,20 +51,19 @@ class KeyTable:
 
     def _make_room(self, extra: int) -> None:
         needed = self.count + extra
-        if needed > _MOST_KEYS:
-            raise LimitError(f"more than {_MOST_KEYS:,} states would be held at once")
+        require_room(needed, _MOST_KEYS, "states at once")
         if needed > len(self._rows):
             rows = np.empty((needed * 3 // 2, self._rows.shape[1]), np.int64)
             rows[: self.count] = self.keys
             self._rows = rows
         if self._crowded(needed):
-            self._slots = np.zeros(_slot_count(needed), np.int32)
+            self._slots = np.zeros(_slot_count(needed), INDEX)
             _index_rows(self._slots, hashes_of(self.keys), self._reserved)
 
     def add(self, keys: Array) -> Array:
         """Number the keys; those not seen before get the next numbers."""
-        numbers = np.empty(len(keys), np.int32)
-        self.add_into(keys, hashes_of(keys), np.arange(len(keys), dtype=np.int32), numbers)
+        numbers = np.empty(len(keys), INDEX)
+        self.add_into(keys, hashes_of(keys), np.arange(len(keys), dtype=INDEX), numbers)
         return numbers
 
     def add_into(self, keys: Array, hashes: Array, places: Array, numbers: Array) -> None:
@@ -85,7 +84,7 @@ def _slot_count(keys: int) -> int:
 
 
 def hashes_of(keys: Array) -> Array:
-    hashes = np.empty(len(keys), np.int32)
+    hashes = np.empty(len(keys), INDEX)
     _hash_rows(keys, hashes)
     return hashes
 

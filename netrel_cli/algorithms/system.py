@@ -15,7 +15,10 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import NamedTuple
 
-UNLIMITED = 1 << 60
+from netrel_cli.algorithms.words import MASK_BITS
+
+#: Stands for an infinite capacity. Finite ones sum to less than half of it, and a few times it still fit a word.
+UNLIMITED = 1 << (MASK_BITS - 3)
 
 
 class Modes(NamedTuple):
@@ -111,3 +114,8 @@ def coarsened(system: System, band: Band) -> tuple[System, Band, int]:
     top = -(-band.high // unit)
     scaled = system.with_modes(lambda modes: modes.mapped(lambda c: c // unit if c < band.high else top))
     return scaled, Band(-(-band.low // unit), top), unit
+
+
+def total_rounding(components: int) -> float:
+    """How far rounding can move the total of a sweep's weights from 1. Each component's own may be a little off."""
+    return 1e-13 + 4e-16 * components

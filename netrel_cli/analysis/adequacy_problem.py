@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,14 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Loaded
+from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.sweep.trees.reductions import with_parallels_merged
 from netrel_cli.algorithms.system import UNLIMITED, Edge, Modes, System
-from netrel_cli.analysis.problem import Problem, SystemBuilder, distribution_of, ends_of, require_links
+from netrel_cli.analysis.problem import (
+    Problem,
+    SystemBuilder,
+    closed_nodes_with_supplies,
+    distribution_of,
+    ends_of,
+    require_links,
+)
 from netrel_cli.analysis.scale import Rounding, common_divisor
 from netrel_cli.control import Control, without_garbage_collection
-from netrel_cli.errors import InputError, listing
+from netrel_cli.errors import InputError, listing, shown
 from netrel_cli.jit import Array
-from netrel_cli.model.network import Network, Question
+from netrel_cli.model.network import Component, Network, Node, Question
 from netrel_cli.model.quantities import ONE, ZERO, Capacity
 from netrel_cli.model.supplied import Profile
 
@@ -148,16 +157,34 @@ def _problem(network: Network, loads: _Loads, grain: Fraction) -> Problem:
         replace(network, question=question), components, distributions, Rounding.DOWN, [grain, *room]
     )
     shares_demand = _ANY_SINK in loads.nodes
-    builder.add_links(set(network.origins), set(sinks if shares_demand else loads.nodes))
+    intakes = dict.fromkeys(sinks, math.inf) if shares_demand else _intakes(network, loads, total)
+    builder.add_links(set(network.origins), set(sinks if shares_demand else loads.nodes), intakes)
     root = builder.added_root(list(network.origins))
     return builder.problem((root, builder.sink(sinks) if shares_demand else root))
+
+
+def _intakes(network: Network, loads: _Loads, total: Fraction) -> Mapping[str, Capacity]:
+    """The loads of those nodes whose capacity can bind, among the ones that both send and receive but pass nothing."""
+    intakes, with_supplies = {}, closed_nodes_with_supplies(network)
+    for column, (name, peak) in enumerate(zip(loads.nodes, loads.peaks(), strict=True)):
+        if name in with_supplies and any(0 < capacity < total for capacity in _capacities(network.nodes[name])):
+            if np.ptp(loads.cells[:, min(column, loads.cells.shape[1] - 1)]):
+                fault = f"nothing may pass through {shown(name)}, which has a supply, a capacity and a load that varies"
+                raise InputError(f"{fault}; give the supply a node of its own", network.nodes[name].place)
+            intakes[name] = peak
+    return intakes
+
+
+def _capacities(node: Node) -> list[Capacity]:
+    states = distribution_of(Component(node.name, "node", node.settings, node.place), False).states
+    return [state for state in states if not isinstance(state, str)]
 
 
 def _with_loads(problem: Problem, nodes: list[str], peaks: list[int]) -> tuple[System, list[int]]:
     """The system with an edge from each of these nodes to a new sink, and the components of those edges."""
     top = max(sum(peaks), 1)
     capped = problem.system.possible().with_modes(lambda modes: modes.mapped(lambda capacity: min(capacity, top)))
-    system = with_parallels_merged(capped, top)
+    system = with_gates_spread(with_parallels_merged(capped, top), top)
     number = {name: index for index, name in enumerate(problem.node_names)} | {_ANY_SINK: system.terminals[1]}
     sink, components = system.node_count, list(range(len(system.modes), len(system.modes) + len(nodes)))
     edges = (Edge(number[name], sink, True, component) for name, component in zip(nodes, components, strict=True))

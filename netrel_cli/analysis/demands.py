@@ -78,7 +78,9 @@ def demands_of(problem: Problem, control: Control, may_sample: bool = False) -> 
             values, complete = [value for value in distribution.capacities if value], True
         except LimitError as error:
             if not may_sample:
-                raise LimitError(f"while finding every demand level, {error}; list some with --demand") from None
+                raise error.because(f"while finding every demand level, {error}").advised(
+                    "list some with --demand"
+                ) from None
             marks = (values[-1] * step // _SAMPLE_LEVELS for step in range(1, _SAMPLE_LEVELS + 1))
             values = sorted({values[bisect_left(values, mark)] for mark in marks})
             control.observer.warn(

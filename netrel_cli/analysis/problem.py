@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from netrel_cli.algorithms.system import UNLIMITED, Edge, Modes, System
 from netrel_cli.analysis.scale import Rounding, Scale, TooFine
@@ -26,7 +27,7 @@ class Problem:
     network: Network
     components: list[Component]
     system: System
-    node_names: list[str]  # the system may have two more: one before all sources, and one after all sinks
+    node_names: list[str]  # the system has more: one before all sources, one after all sinks, and any `_Doors`
     unit: Fraction
     total_demand: int = 0  # the value that serves every sink, if each has a demand of its own
     is_rounded: bool = False
@@ -45,10 +46,6 @@ class Problem:
 
     def capacity(self, value: int) -> Capacity:
         return math.inf if value >= UNLIMITED else value * self.unit
-
-    def is_added(self, edge: Edge) -> bool:
-        """Whether the edge leads from the node before all sources, or to the one after all sinks."""
-        return max(edge.tail, edge.head) >= len(self.node_names)
 
 
 def unstated_capacity(component: Component) -> Capacity:
@@ -103,7 +100,9 @@ def _problem(network: Network, distributions: list[Distribution], rounding: Roun
     builder = SystemBuilder(
         network, components, distributions, Rounding.ORDER if network.question.terminals else rounding
     )
-    builder.add_links(set(sources), set(sinks))
+    is_about_flow = not network.question.terminals and rounding is not Rounding.ORDER
+    intakes = dict.fromkeys(sinks, math.inf) | dict(network.question.sink_demands) if is_about_flow else {}
+    builder.add_links(set(sources), set(sinks), intakes)
     root = builder.root(sources)
     targets = [builder.number[name] for name in sinks] if network.question.terminals else [builder.sink(sinks)]
     return builder.problem((root, *targets))
@@ -150,6 +149,24 @@ def ends_of(network: Network) -> tuple[list[str], list[str]]:
     return list(network.origins), list(dict.fromkeys([*question.sinks, *(name for name, _ in question.sink_demands)]))
 
 
+def closed_nodes_with_supplies(network: Network) -> set[str]:
+    """Nothing may pass through them."""
+    return {supply.node for supply in network.supplies if not network.nodes[supply.node].through}
+
+
+class _Doors(NamedTuple):
+    """Of a node that both sends and receives, though nothing may pass through it. One of them is the node itself.
+
+    Either the outlet is new, holds the supplies, and leads to the node: then what comes in cannot get out. Or the inlet
+    is new, and lets in no more than the node's demand: then what passes through could as well have stayed. Only the
+    second keeps the node's own capacity, and only the first suits connectivity, or a demand that varies.
+    """
+
+    inlet: int
+    outlet: int
+    gates: tuple[int, ...] = ()  # the node's own component, where the outlet is new
+
+
 class SystemBuilder:
     """Numbers a network's nodes, and collects its modes and edges."""
 
@@ -185,6 +202,8 @@ class SystemBuilder:
         self._index |= {("supply", name): self._fixed(self._scale.value(c)) for name, c in steady.items()}
         self._on_part, self._on_node = self._risk_groups()
         self._total_demand = 0
+        self._node_count = len(self._names) + 2
+        self._doors: dict[str, _Doors] = {}
 
     def _fixed(self, value: int) -> int:
         self._modes.append(Modes.fixed(value))
@@ -202,23 +221,62 @@ class SystemBuilder:
         return on_part, on_node
 
     def _gates(self, part: str | None, *nodes: str) -> tuple[int, ...]:
-        if not self._network.risk_groups:
+        if not (self._network.risk_groups or self._doors):
             return ()
         own = self._on_part[part] if part else []
-        return tuple(sorted({*own, *(gate for node in nodes for gate in self._on_node[node])}))
+        of_doors = (gate for node in nodes if node in self._doors for gate in self._doors[node].gates)
+        return tuple(sorted({*own, *of_doors, *(gate for node in nodes for gate in self._on_node[node])}))
 
-    def add_links(self, sources: set[str], sinks: set[str]) -> None:
-        """Flow leaves a node that nothing may pass through only if it is a source, and enters only a sink."""
+    def add_links(self, sources: set[str], sinks: set[str], intakes: Mapping[str, Capacity]) -> None:
+        """Flow leaves a node that nothing may pass through only if it is a source, and enters only a sink.
+
+        `intakes` has the most that a sink takes, where that is fixed and the question is about flow.
+        """
         closed = {node.name for node in self._network.nodes.values() if not node.through}
-        cannot_send, cannot_receive = closed - sources, closed - sinks
+        with_supplies = closed_nodes_with_supplies(self._network)
+        # An unlimited source has no use for what comes in.
+        cannot_send, cannot_receive = closed - sources, (closed - sinks) | (closed & sources - with_supplies)
+        for name in sorted(with_supplies & sinks):
+            if intakes.get(name) != math.inf:  # or else all that comes in may stay
+                self._doors[name] = self._new_doors(self.number[name], intakes.get(name))
         for component, link in enumerate(self._network.links):
             ways = [(link.tail, link.head), (link.head, link.tail)][: 1 if link.directed else 2]
             if closed:
                 ways = [(tail, head) for tail, head in ways if tail not in cannot_send and head not in cannot_receive]
             if ways and link.tail != link.head:
-                tail, head = ways[0]
-                gates = self._gates(link.id, tail, head)
-                self._edges.append(Edge(self.number[tail], self.number[head], len(ways) == 1, component, gates))
+                (tail, head), is_one_way = ways[0], len(ways) == 1
+                ends = (self._outlet(tail), self._inlet(head)) if is_one_way else (self._porch(tail), self._porch(head))
+                self._edges.append(Edge(*ends, is_one_way, component, self._gates(link.id, tail, head)))
+
+    def _new_node(self) -> int:
+        self._node_count += 1
+        return self._node_count - 1
+
+    def _lead(self, tail: int, head: int, capacity: int = UNLIMITED) -> None:
+        self._edges.append(Edge(tail, head, True, self._fixed(capacity)))
+
+    def _new_doors(self, node: int, intake: Capacity | None) -> _Doors:
+        door = self._new_node()
+        if intake is not None:
+            self._lead(door, node, self._scale.demand_value(intake))
+            return _Doors(door, node)
+        self._lead(door, node)
+        return _Doors(node, door, (self._node_components.pop(node),) if node in self._node_components else ())
+
+    def _inlet(self, name: str) -> int:
+        return self._doors[name].inlet if name in self._doors else self.number[name]
+
+    def _outlet(self, name: str) -> int:
+        return self._doors[name].outlet if name in self._doors else self.number[name]
+
+    def _porch(self, name: str) -> int:
+        """Where a two-way link ends. At a node with doors it is a new node, which is joined to both."""
+        if name not in self._doors:
+            return self.number[name]
+        porch = self._new_node()
+        self._lead(self._outlet(name), porch)
+        self._lead(porch, self._inlet(name))
+        return porch
 
     def root(self, sources: list[str]) -> int:
         """The only source, or else an added node with an edge to each source or supply."""
@@ -230,7 +288,7 @@ class SystemBuilder:
         root = len(self._names)
         for supply in self._network.supplies:
             component, gates = self._index["supply", supply.id], self._gates(supply.id, supply.node)
-            self._edges.append(Edge(root, self.number[supply.node], True, component, gates))
+            self._edges.append(Edge(root, self._outlet(supply.node), True, component, gates))
         for name in () if self._network.supplies else sources:
             self._edges.append(Edge(root, self.number[name], True, self._fixed(UNLIMITED), self._gates(None, name)))
         return root
@@ -249,7 +307,7 @@ class SystemBuilder:
         return len(self._names) + 1
 
     def problem(self, terminals: tuple[int, ...]) -> Problem:
-        system = System(len(self._names) + 2, tuple(self._modes), tuple(self._edges), terminals, self._node_components)
+        system = System(self._node_count, tuple(self._modes), tuple(self._edges), terminals, self._node_components)
         scale = self._scale
         return Problem(
             self._network, self._components, system, self._names, scale.unit, self._total_demand, scale.is_rounded

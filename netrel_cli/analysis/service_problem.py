@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from netrel_cli.algorithms.structure import oriented, pruned, reachable
+from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, Edge, Modes, System, coarsened
 from netrel_cli.analysis.problem import Problem, SystemBuilder, distribution_of, require_links
 from netrel_cli.analysis.scale import Rounding
@@ -45,7 +46,7 @@ def service_problem_of(
     builder = SystemBuilder(
         plain, components, [*(distribution_of(each, True) for each in components), *more], Rounding.ORDER
     )
-    builder.add_links(set(origins), set(network.nodes) - set(origins))
+    builder.add_links(set(origins), set(network.nodes), {})
     problem = builder.problem((builder.added_root(list(origins)),))
     system = coarsened(problem.system, Band(1, 1))[0]
     customers = {name: builder.number[name] for name in names}
@@ -65,10 +66,6 @@ def _checked_origins(network: Network) -> tuple[str, ...]:
     if not network.origins:
         asked = "terminals ask whether they all stay connected; " if network.question.terminals else ""
         raise InputError(f"{asked}service needs sources or supplies, so pass --source or --supplies", network.place)
-    for supply in network.supplies:
-        if not network.nodes[supply.node].through:
-            fault = f"service cannot take a supply at {shown(supply.node)}, which nothing may pass through"
-            raise InputError(f"{fault}; give the supply a node of its own", supply.place)
     return network.origins
 
 
@@ -83,7 +80,8 @@ def _relevant(system: System, customers: set[int]) -> System:
     """A component may be held in a mode of probability 0, so every mode counts here."""
     reached = _reached(system, at_best=True)
     kept = pruned(replace(system, terminals=(system.root, *sorted(customers & reached))))
-    edges = oriented(kept.edges if kept else (), [system.root])
+    system = with_gates_spread(replace(system, edges=kept.edges if kept else ()), 1)
+    edges = oriented(system.edges, [system.root])
     # A tree needs two leaves. An edge that carries nothing changes nothing.
     spare = [Edge(system.root, system.root + 1, False, len(system.modes) + index) for index in range(2 - len(edges))]
     return replace(system, edges=(*edges, *spare), modes=(*system.modes, *[Modes.fixed(0)] * len(spare)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.recording import Recorder, service_circuit
 from netrel_cli.algorithms.sweep.evaluators.traced import Probabilities
+from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.algorithms.upgrades.choices import Choice, Choices
 from netrel_cli.analysis.demands import Level, levels_in, stated_levels
@@ -36,6 +37,7 @@ from netrel_cli.model.upgrades import Target, Upgrade, with_changed, with_new_li
 _FEW_TERMS, _MOST_TERMS = 1_000_000, 50_000_000
 _DROPPING_EFFORT = 500_000_000
 _DROPPED_SHARE = 1e-18  # of today's unreliability: below rounding even after upgrades cut that a thousandfold
+_SEARCH_SHARE = 1e-10
 _DROPPED_FOR_SERVICE = 1e-21
 _USELESS_LOSS = 1e-6  # a circuit that drops more is worth less than a slow one
 
@@ -46,6 +48,9 @@ class UpgradeProblem(NamedTuple):
     circuit: Circuit
     choices: Choices
     cost_unit: Fraction
+    circuit_for: Callable[
+        [Probabilities, float, Control], Circuit
+    ]  # another, which drops only what these make unlikely
 
 
 def upgrade_problem(
@@ -68,16 +73,19 @@ def upgrade_problem(
         problem = exactly_scaled(extended, [*(distribution_of(each, True) for each in components), *afters])
         value = levels_in(problem, [level])[0].value
         system, band, _ = coarsened(problem.system, Band(value, value))
+        system = with_gates_spread(system, band.high)
     cost_unit = common_divisor([each.candidate.cost for each in upgrades]) or ONE
     listed = _choices(system, _numbers(extended), upgrades, cost_unit)
-    with control.stage("recording the sweep"):
-        priorities, effort = _priorities(system, listed), Effort(_DROPPING_EFFORT, control.deadline)
-        if level is None:
-            circuit = service_circuit(
-                system, shares_of(service, weights), priorities, _DROPPED_FOR_SERVICE, effort, control
-            )
-        else:
-            circuit = _circuit(Recorder(system, band.high, control), priorities, effort)
+
+    def circuit_for(priorities: Probabilities, share: float, control: Control) -> Circuit:
+        effort = Effort(_DROPPING_EFFORT, control.deadline)
+        with control.stage("recording the sweep"):
+            if level is None:
+                shares = shares_of(service, weights)
+                return service_circuit(system, shares, priorities, _DROPPED_FOR_SERVICE, effort, control)
+            return _circuit(Recorder(system, band.high, control), priorities, share, effort)
+
+    circuit = circuit_for(_priorities(system, listed), _SEARCH_SHARE, control)
     control.observer.note(f"a circuit of {circuit.size:,} terms")
     choices = Choices(circuit, ModeTable.of(system).probabilities, listed)
     if idle := sorted(set(range(len(upgrades))) - set(choices.useful.tolist())):
@@ -85,7 +93,7 @@ def upgrade_problem(
         control.observer.warn(
             f"{upgrades[idle[0]].candidate.place}: no better than what there is, or of no use to this question: {ids}"
         )
-    return UpgradeProblem(circuit, choices, cost_unit)
+    return UpgradeProblem(circuit, choices, cost_unit, circuit_for)
 
 
 def _only_level(network: Network) -> Level:
@@ -144,11 +152,11 @@ def _priorities(system: System, choices: list[Choice]) -> Probabilities:
     return priorities
 
 
-def _circuit(recorder: Recorder, priorities: Probabilities, effort: Effort) -> Circuit:
+def _circuit(recorder: Recorder, priorities: Probabilities, share: float, effort: Effort) -> Circuit:
     with suppress(LimitError):
         return recorder.in_full(_FEW_TERMS)
     try:
-        circuit = recorder.closely(priorities, _DROPPED_SHARE, effort)
+        circuit = recorder.closely(priorities, share, effort, _DROPPED_SHARE)
     except LimitError:
         return recorder.in_full(_MOST_TERMS)
     if circuit.dropped and circuit.dropped.weight > _USELESS_LOSS:

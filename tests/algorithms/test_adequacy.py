@@ -6,7 +6,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies
-from pytest import approx
 
 import netrel_cli
 from netrel_cli.algorithms.adequacy import convolution
@@ -22,6 +21,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import Place
 from netrel_cli.model.supplied import Profile
 from tests import naive
+from tests.closeness import close
 from tests.conftest import only_once
 from tests.networks import grid, random_network
 
@@ -41,6 +41,10 @@ def random_case(seed):
     chance = random.Random(seed)
     network = random_network(seed, questions=("demands", "supplies"), most_states=120)
     demands = {name: Fraction(amount) for name, amount in network["demands"].items()}
+    for node in network["nodes"].values():
+        if not node.get("through", True):  # with a capacity too, it takes no load that varies
+            node.pop("capacity", None)
+            node |= {"p": 0.7} if node.pop("states", None) else {}
     choices = [Fraction(each) for each in FACTORS]
     if chance.random() < 0.2:
         choices = [Fraction(chance.randrange(2 * 10**30), 10**30) for _ in choices]
@@ -62,8 +66,8 @@ def ends_by_period(problem, risks):
 
 def assert_equal(problem, risks, truth):
     for ends, expected in zip(ends_by_period(problem, risks), truth, strict=True):
-        assert ends[0] == approx(expected, rel=1e-9, abs=1e-12)
-        assert ends[1] == approx(expected, rel=1e-9, abs=1e-12)
+        assert ends[0] == close(expected, rel=1e-9, abs=1e-12)
+        assert ends[1] == close(expected, rel=1e-9, abs=1e-12)
 
 
 def assert_encloses(problem, risks, truth):
@@ -104,7 +108,7 @@ def test_many_periods_with_many_bends_agree_with_each_alone(is_scaled):
         problem = adequacy_problem(loaded, profile_of(some, nodes), CONTROL)
         return np.array(ends_by_period(problem, Listing(problem.loaded, CONTROL).go_on(np.inf)))
 
-    assert ends(rows) == approx(np.concatenate([ends([row]) for row in rows], axis=2), rel=1e-11)
+    assert ends(rows) == close(np.concatenate([ends([row]) for row in rows], axis=2), rel=1e-11)
 
 
 @given(SEEDS, strategies.sampled_from(["grid", "list", "coarse grid"]))
@@ -138,7 +142,7 @@ def test_samples_come_close_to_brute_force(seed):
         found = sampled(problem.loaded, 20_000, 0)
         for (value, low, high), unit, expected in zip(found[:2], (1, float(problem.unit)), truth, strict=True):
             assert abs(value * unit - expected.sum()) <= 1.5 * (high - low) * unit + 1e-9 * (1 + expected.sum())
-        assert found.loss[problem.row_of_period] == approx(truth[0], abs=0.03)
+        assert found.loss[problem.row_of_period] == close(truth[0], abs=0.03)
 
 
 @pytest.mark.parametrize("q", [0.05, 1e-6])

@@ -6,7 +6,6 @@ import random
 import numpy as np
 import pytest
 from hypothesis import given, strategies
-from pytest import approx
 
 import netrel_cli as netrel
 from netrel_cli.algorithms.lifetimes.survival import Survival
@@ -17,6 +16,7 @@ from netrel_cli.algorithms.system import Band, coarsened
 from netrel_cli.analysis.problem import problem_of
 from netrel_cli.control import Control
 from tests import naive
+from tests.closeness import close
 from tests.networks import grid, of_edges, random_network
 
 TIMES = [0, 0.01, 70, 400, 5000]
@@ -59,7 +59,7 @@ def test_each_time_agrees_with_brute_force(seed, on_a_tree):
     tables = {time: list(naive.states(at(time))) for time in TIMES}
     for row in rows:
         assert row["status"] == "exact"
-        assert row["unreliability"] == approx(
+        assert row["unreliability"] == close(
             naive.unreliability(tables[row["time"]], naive.demand_of(row)), rel=1e-6, abs=1e-15
         )
 
@@ -75,6 +75,26 @@ def test_what_one_set_of_probabilities_dropped_is_bounded_under_the_others():
     assert (found <= truth * (1 + 1e-12)).all()
     assert (found + missing >= truth * (1 - 1e-12)).all()
     assert missing[1] < 1e-8 < 1e-3 < missing[3]
+
+
+def test_ratios_below_1_do_not_shrink_it():
+    """They may belong to components that have nothing to do with what was dropped."""
+    network = grid(7, q=0.01)
+    network["links"] += [{"from": "49", "to": "far", "q": 0.5}] * 40
+    system = coarsened(problem_of(netrel.load(network | {"sink": "far"})).system, Band(1, 1))[0]
+    recorder, own = Recorder(system, 1, Control()), [modes.probabilities for modes in system.modes]
+    dropping = recorder.closely([(0.9, 0.9) if each == (0.5, 0.5) else each for each in own], 0.1, Effort())
+    sets = np.concatenate(own)[:, None]
+    truth, found = recorder.in_full(math.inf).outcomes(sets), dropping.outcomes(sets)
+    assert 1e-13 < (truth - found).sum() <= dropping.missing(sets, found)[0] * (1 + 1e-12)
+
+
+def test_a_life_without_end_counts_however_unlikely_it_is(monkeypatch):
+    network = grid(9, mttf=1000)
+    network["links"].append({"from": "1", "to": "81", "p": 1e-60})
+    monkeypatch.setattr(Survival, "record_in_full", lambda _: None)
+    monkeypatch.setattr("netrel_cli.algorithms.lifetimes.survival._DROPPING_EFFORT", 20_000_000)
+    assert netrel.lifetime(network, summary=True).rows[0]["mttf"] == math.inf
 
 
 def test_bounds_enclose_the_curve_when_no_circuit_holds_every_state(monkeypatch):
@@ -97,7 +117,7 @@ def test_the_summary_of_links_in_series_is_that_of_one_weibull(shape):
     network = of_edges([(1, 2), (2, 3), (3, 4)], weibull_scale=500, weibull_shape=shape)
     row, scale = netrel.lifetime(network, terminals="1,4", summary=True).rows[0], 500 / 3 ** (1 / shape)
     expected = [math.gamma(1 + 1 / shape), (-math.log(0.9)) ** (1 / shape), math.log(2) ** (1 / shape)]
-    assert [row[name] / scale for name in ("mttf", "b10", "median")] == approx(expected, rel=1e-8, abs=0)
+    assert [row[name] / scale for name in ("mttf", "b10", "median")] == close(expected, rel=1e-8)
 
 
 def test_rates_that_differ_a_millionfold():
@@ -107,4 +127,4 @@ def test_rates_that_differ_a_millionfold():
         {"from": "m", "to": "t", "p": 1e-6},
     ]
     row = netrel.lifetime({"links": links}, terminals="s,t", summary=True).rows[0]
-    assert row["mttf"] == approx(1 + 1e-6 * (1e6 - 1 / (1 + 1e-6)), rel=1e-8)
+    assert row["mttf"] == close(1 + 1e-6 * (1e6 - 1 / (1 + 1e-6)), rel=1e-8)

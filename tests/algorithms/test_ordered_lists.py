@@ -5,13 +5,13 @@ from itertools import combinations
 
 import pytest
 from hypothesis import given, strategies
-from pytest import approx
 
 import netrel_cli as netrel
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
 from netrel_cli.algorithms.sweep.prepare import Layouts
 from tests import naive
+from tests.closeness import close
 from tests.networks import branching_edges, grid, networks, of_edges
 
 
@@ -33,7 +33,7 @@ def test_cuts_come_by_falling_probability(network, max_size):
     rows = netrel.mcs(network, by_probability=True, max_size=max_size).rows
     assert sorted(sorted(row["components"]) for row in rows) == expected
     chances = [row["probability"] for row in rows]
-    assert chances == approx([math.prod(down[name] for name in row["components"]) for row in rows], rel=1e-12)
+    assert chances == close([math.prod(down[name] for name in row["components"]) for row in rows], rel=1e-12)
     assert chances == sorted(chances, reverse=True)
 
 
@@ -78,7 +78,7 @@ def test_the_polynomial_of_a_grid_counts_its_spanning_trees():
     counts = [row["count"] for row in netrel.signature(grid(7), terminals="all", polynomial=True)]
     angles = [4 * math.sin(math.pi * k / 14) ** 2 for k in range(7)]  # by the eigenvalues of its Laplacian
     assert (counts[47], counts[-2:]) == (0, [84, 1])
-    assert counts[48] == approx(math.prod(a + b for a in angles for b in angles if a + b) / 49, rel=1e-12)
+    assert counts[48] == close(math.prod(a + b for a in angles for b in angles if a + b) / 49, rel=1e-12)
     assert counts[60] > 2**64
 
 
@@ -97,4 +97,4 @@ def test_the_polynomial_of_a_branching_network_gives_its_reliability():
     network = of_edges(branching_edges(1, rings=60), p=0.75) | {"terminals": "all"}
     counts = [row["count"] for row in netrel.signature(network, polynomial=True)]
     reliability = sum(count * 3**working for working, count in enumerate(counts)) / 4 ** (len(counts) - 1)
-    assert reliability == approx(netrel.reliability(network).rows[0]["reliability"], rel=1e-12)
+    assert reliability == close(netrel.reliability(network).rows[0]["reliability"], rel=1e-12)

@@ -10,6 +10,7 @@ import netrel_cli as netrel
 from netrel_cli.algorithms.union.orderings import ordering
 from netrel_cli.control import Control
 from tests import naive
+from tests.closeness import close
 from tests.networks import FLOW, THREE_STATES, grid, networks, of_edges
 
 TWO_ENDS = (*FLOW, "pair")
@@ -110,9 +111,7 @@ def test_rsdp_and_ssd_equal_the_sum_over_all_states(network, use, order):
     table = list(naive.states(network))
     for row in netrel.reliability(network, method="rsdp" if order else "ssd", use=use, ordering=order):
         assert row["status"] == "exact"
-        assert row["unreliability"] == pytest.approx(
-            naive.unreliability(table, naive.demand_of(row)), rel=1e-10, abs=1e-28
-        )
+        assert row["unreliability"] == close(naive.unreliability(table, naive.demand_of(row)), rel=1e-10, abs=1e-28)
 
 
 @pytest.mark.parametrize("method", ["rsdp", "ssd"])
@@ -121,7 +120,7 @@ def test_unions_keep_the_digits_of_a_rare_failure_over_several_words(method, use
     network = grid(2, 3, states={0: 1e-9, **dict.fromkeys(range(1, 12), 1e-9), 12: 1 - 12e-9}) | {"demand": 3}
     expected = netrel.reliability(network).rows[0]["unreliability"]
     assert expected < 1e-16
-    assert netrel.reliability(network, method=method, use=use).rows[0]["unreliability"] == pytest.approx(
+    assert netrel.reliability(network, method=method, use=use).rows[0]["unreliability"] == close(
         expected, rel=1e-9, abs=0
     )
 

@@ -7,6 +7,7 @@ from hypothesis import assume, given, strategies
 import netrel_cli as netrel
 from netrel_cli.algorithms.signatures.exact import ordered_bell_numbers
 from tests import naive
+from tests.closeness import close
 from tests.networks import grid, networks, of_edges
 
 FAILING = strategies.sampled_from(["links", "nodes"])
@@ -69,11 +70,11 @@ def test_large_counts_sum_to_the_ordered_bell_number():
 def test_a_signature_of_several_words_gives_the_reliability():
     shares = [row["signature"] for row in netrel.signature(grid(7))]
     survival = sum(math.comb(84, down) * 0.1**down * 0.9 ** (84 - down) * sum(shares[down:]) for down in range(84))
-    assert survival == pytest.approx(netrel.reliability(grid(7, p=0.9)).rows[0]["reliability"], rel=1e-12)
+    assert survival == close(netrel.reliability(grid(7, p=0.9)).rows[0]["reliability"], rel=1e-12)
 
 
 @pytest.mark.parametrize(("rate", "q"), [(2, 0.1), (0.5, 1), (1e6, 1e-7), (3, 0)])
 def test_shocks_on_links_in_series_have_a_closed_form(rate, q):
     rows = netrel.tsig(of_edges(["sa", "ab", "bt"]), terminals="s,t", time=[0, 1, 40], shock_rate=rate, shock_q=q).rows
     expected = [math.exp(-rate * time * (1 - (1 - q) ** 3)) for time in (0, 1, 40)]
-    assert [row["reliability"] for row in rows] == pytest.approx(expected, rel=1e-7, abs=0)
+    assert [row["reliability"] for row in rows] == close(expected, rel=1e-7)

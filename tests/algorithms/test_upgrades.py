@@ -8,13 +8,13 @@ from itertools import combinations
 
 import pytest
 from hypothesis import given, settings, strategies
-from pytest import approx
 
 import netrel_cli as netrel
 from netrel_cli.algorithms.sweep.prepare import Layouts
 from netrel_cli.algorithms.upgrades import search
 from netrel_cli.algorithms.upgrades.choices import Plan
 from tests import naive
+from tests.closeness import close
 from tests.networks import FLOW, grid, random_network
 
 SEEDS = strategies.integers(0, 10**9)
@@ -67,8 +67,8 @@ def assert_best(rows, plans):
         within = [plan for plan in plans if plan[1] <= row["budget"]]
         least = min(within)[0]
         assert (row["optimal"], row["status"], row["floor"]) == (True, "exact", row["unreliability"])
-        assert row["unreliability"] == approx(least, rel=1e-9, abs=1e-15)
-        assert next(plan[:2] for plan in within if plan[2] == row["upgrades"]) == approx(
+        assert row["unreliability"] == close(least, rel=1e-9, abs=1e-15)
+        assert next(plan[:2] for plan in within if plan[2] == row["upgrades"]) == close(
             (least, row["cost"]), rel=1e-9, abs=1e-15
         )
         assert row["cost"] <= min(cost for value, cost, _ in within if value <= least * (1 + 1e-13))
@@ -94,7 +94,6 @@ def test_plans_for_a_question_agree_with_brute_force(seed, on_a_tree):
 def test_plans_for_service_agree_with_brute_force(seed):
     chance, network = random.Random(seed), random_network(seed, questions=FLOW, most_states=30)
     for node in network["nodes"].values():
-        node.pop("through", None)
         node |= {"weight": chance.randint(1, 4), "isolated": True}
     candidates = random_candidates(network, chance, 4)
     weights = {name: node["weight"] for name, node in network["nodes"].items()}

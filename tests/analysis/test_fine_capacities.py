@@ -8,6 +8,7 @@ from hypothesis import given, strategies
 
 import netrel_cli
 from tests import naive
+from tests.closeness import close
 from tests.networks import FLOW, networks
 
 COMPUTED = """
@@ -22,10 +23,8 @@ ASK = "reliability n.txt --source s --sink t"
 
 def test_computed_capacities(netrel):
     run = netrel(f"{ASK} --demand 50", n_txt=COMPUTED)
-    assert (run.column("reliability"), run.rows[0]["status"], run.err) == (pytest.approx([0.81]), "exact", "")
-    assert netrel("importance n.txt --source s --sink t --demand 50").column("birnbaum")[:3] == pytest.approx(
-        [0.9, 0.9, 0]
-    )
+    assert (run.column("reliability"), run.rows[0]["status"], run.err) == (close([0.81]), "exact", "")
+    assert netrel("importance n.txt --source s --sink t --demand 50").column("birnbaum")[:3] == close([0.9, 0.9, 0])
     assert "rounded down" in netrel(ASK).err
     assert netrel("mps n.txt --source s --sink t --count").column("count", int) == [4]
     assert netrel("mcs n.txt --source s --sink t --count").column("count", int) == [4]
@@ -36,7 +35,7 @@ def test_computed_capacities(netrel):
 def test_the_largest_integer_is_unlimited(netrel, options):
     run = netrel(f"{ASK} {options}", n_txt=f"s a 0.9 {2**63}\na t 0.9 3\n")
     assert [(row["demand"], row["status"]) for row in run.rows] == [("3", "exact")]
-    assert run.column("reliability") == pytest.approx([0.81])
+    assert run.column("reliability") == close([0.81])
 
 
 def test_a_tie_beyond_the_digits_gives_bounds(netrel):
@@ -45,7 +44,7 @@ def test_a_tie_beyond_the_digits_gives_bounds(netrel):
     row = run.rows[0]
     assert (row["status"], float(row["unreliability_low"]), row["unreliability_high"]) == (
         "bounds",
-        pytest.approx(0.19),
+        close(0.19),
         "1.0",
     )
     assert "too fine" in run.err

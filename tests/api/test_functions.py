@@ -6,6 +6,7 @@ import pytest
 
 import netrel_cli as netrel
 from netrel_cli.cli.main import netrel as command_line
+from tests.closeness import close
 from tests.conftest import ROOT
 
 
@@ -17,9 +18,7 @@ def test_a_file_a_dict_and_a_graph_give_the_same_answer():
     graph = networkx.Graph(["su", "sv", "uv", "ut", "vt"])
     as_dict = {"links": [{"from": a, "to": b} for a, b in graph.edges]}
     for network in (Path(ROOT, "sample_networks/bridge.txt"), as_dict, graph, netrel.load(graph)):
-        assert netrel.reliability(network, terminals=["s", "t"], link_p=0.9).rows[0]["reliability"] == pytest.approx(
-            0.97848
-        )
+        assert netrel.reliability(network, terminals=["s", "t"], link_p=0.9).rows[0]["reliability"] == close(0.97848)
 
 
 def test_a_graphs_attributes_directions_and_nodes():
@@ -29,7 +28,7 @@ def test_a_graphs_attributes_directions_and_nodes():
     graph.add_edge(1, (0, 0), states=[0, 1])
     graph.add_node(1, q=0.2, label="not its name")
     rows = netrel.reliability(graph, source=(0, 0), sink=1).rows
-    assert [(row["demand"], row["reliability"]) for row in rows] == [(0.1, pytest.approx(0.6)), (0.2, 0.4), (0.3, 0.2)]
+    assert [(row["demand"], row["reliability"]) for row in rows] == [(0.1, close(0.6)), (0.2, 0.4), (0.3, 0.2)]
 
 
 def test_numpy_values_are_taken_as_they_come():

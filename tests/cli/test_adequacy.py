@@ -2,7 +2,8 @@ import json
 
 import openpyxl
 import pytest
-from pytest import approx
+
+from tests.closeness import close
 
 # Both units are up with 0.81, one with 0.18, and none with 0.01.
 PLANT = """
@@ -20,7 +21,7 @@ RUN = "adequacy n.yaml --profile p.csv"
 def test_with_no_profile_there_is_one_period(netrel):
     (row,) = netrel("adequacy n.yaml", n_yaml=PLANT).rows
     assert (row["periods"], row["status"], row["method"]) == ("1", "exact", "convolution")
-    assert [float(row["lole"]), float(row["unserved"])] == approx([0.19, 0.18 * 40 + 0.01 * 100])
+    assert [float(row["lole"]), float(row["unserved"])] == close([0.19, 0.18 * 40 + 0.01 * 100])
 
 
 @pytest.mark.parametrize(
@@ -38,8 +39,8 @@ def test_with_no_profile_there_is_one_period(netrel):
 def test_profiles_as_users_save_them_and_a_tie_is_no_loss(netrel, profile):
     run = netrel(f"{RUN} --by-period", n_yaml=PLANT, p_csv=profile)
     assert run.column("load") == [60, 100, 60]
-    assert run.column("lolp") == approx([0.01, 0.19, 0.01])
-    assert netrel(RUN).column("unserved") == approx([sum(run.column("shortfall"))])
+    assert run.column("lolp") == close([0.01, 0.19, 0.01])
+    assert netrel(RUN).column("unserved") == close([sum(run.column("shortfall"))])
 
 
 def test_a_workbook_gives_its_percentages(netrel, folder):
@@ -100,7 +101,7 @@ def test_supplies_that_never_fail_earn_a_warning(netrel):
 def test_a_sink_with_one_demand_agrees_with_reliability(netrel):
     for question in ("@bai-bridge.yaml --demand 3", "@cost239.yaml --demand 3 --sink Milan --sink Berlin"):
         expected = netrel(f"reliability {question}").column("unreliability")
-        assert netrel(f"adequacy {question}").column("lole") == approx(expected, rel=1e-8)
+        assert netrel(f"adequacy {question}").column("lole") == close(expected, rel=1e-8)
     netrel("adequacy @bai-bridge.yaml --demand 1,2").refused("one demand")
     netrel("adequacy @bridge.txt --terminals s,t --link-p 0.9").refused("flow from sources")
     netrel("adequacy @bridge.txt --source s --link-p 0.9").refused("nothing is demanded")
@@ -108,9 +109,9 @@ def test_a_sink_with_one_demand_agrees_with_reliability(netrel):
 
 def test_long_decimals_are_exact_unless_they_come_too_close_to_a_tie(netrel):
     run = netrel(RUN, n_yaml=PLANT, p_csv=f"factor\n0.6\n0.{'61' * 20}\n")
-    assert (run.column("lole"), run.column("status", str)) == (approx([0.2]), ["exact"])
+    assert (run.column("lole"), run.column("status", str)) == (close([0.2]), ["exact"])
     run = netrel(RUN, p_csv=f"factor\n0.6{'0' * 30}1\n")
-    assert run.column("lole_low") + run.column("lole_high") == approx([0.01, 0.19])
+    assert run.column("lole_low") + run.column("lole_high") == close([0.01, 0.19])
     assert "too close to tell from a tie" in run.err
     run = netrel(f"{RUN} --method mc")
     assert run.column("lole_low")[0] < 0.011 < 0.18 < run.column("lole_high")[0]
@@ -122,14 +123,14 @@ def test_no_load_and_too_much_load(netrel):
     for method in ("auto", "sweep", "mc"):
         assert netrel(f"{RUN} --method {method}", n_yaml=PLANT, p_csv="factor\n0\n").column("lole") == [0]
         run = netrel(f"{RUN} --method {method}", p_csv="factor\n2\n")
-        assert run.column("lole") == approx([1])
+        assert run.column("lole") == close([1])
         assert "every period falls short" in run.err
 
 
 def test_the_reliability_test_system_at_its_peak(netrel):
     run = netrel("adequacy @rts79.yaml")
     assert run.column("lole_low")[0] <= 0.08464678564095113 <= run.column("lole_high")[0]  # by the sweep on a chain
-    assert run.column("unserved_low") == approx(run.column("unserved_high"), rel=1e-7)
+    assert run.column("unserved_low") == close(run.column("unserved_high"), rel=1e-7)
 
 
 def test_sweeps_and_samples_agree_over_a_day(netrel):
@@ -137,11 +138,11 @@ def test_sweeps_and_samples_agree_over_a_day(netrel):
     swept = netrel(f"{line} --method sweep --rel-error 1e-4")
     sampled = netrel(f"{line} --method mc --jobs 2")
     for column in ("lole", "unserved"):
-        assert swept.column(f"{column}_low") == approx(swept.column(f"{column}_high"), rel=1e-4)
-        assert sampled.column(column) == approx(swept.column(column), rel=0.04)
+        assert swept.column(f"{column}_low") == close(swept.column(f"{column}_high"), rel=1e-4)
+        assert sampled.column(column) == close(swept.column(column), rel=0.04)
     assert netrel(f"{line} --method mc --jobs 1").out == sampled.out
     by_period = json.loads(netrel(f"{line} --method mc --by-period --format json").out)
-    assert sum(row["lolp"] for row in by_period["rows"]) == approx(by_period["meta"]["summary"]["lole"])
+    assert sum(row["lolp"] for row in by_period["rows"]) == close(by_period["meta"]["summary"]["lole"])
 
 
 def test_the_report_shows_risk_over_time_and_against_load(netrel):

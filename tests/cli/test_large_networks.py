@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from tests.closeness import close
 from tests.networks import branching_edges, edge_list, grid_edges
 
 EDGES = branching_edges(0, rings=400)
@@ -21,7 +22,7 @@ def test_a_branching_network_is_narrow_and_exact(netrel):
     run = netrel("reliability n.txt --terminals all --link-p 0.9 --exact -v")
     assert "merges with partitions" in run.err
     estimate = netrel("reliability n.txt --terminals all --link-p 0.9 --method mc --rel-error 0.005")
-    assert run.column("unreliability") == pytest.approx(estimate.column("unreliability"), rel=0.02)
+    assert run.column("unreliability") == close(estimate.column("unreliability"), rel=0.02)
 
 
 @pytest.mark.parametrize(
@@ -48,7 +49,7 @@ def test_dropping_less_than_rounding_is_exact(netrel):
     run = netrel("reliability g.txt --terminals 1,324 --link-q 1e-4 --exact -v")
     assert "dropped" in run.err
     narrow = netrel("reliability s.txt --terminals 1,81 --link-q 1e-4", s_txt=edge_list(grid_edges(9)))
-    assert run.column("unreliability") == pytest.approx(narrow.column("unreliability"), rel=1e-13)
+    assert run.column("unreliability") == close(narrow.column("unreliability"), rel=1e-13)
     assert (run.rows[0]["status"], run.rows[0]["method"]) == ("exact", "sweep")
 
 
@@ -59,13 +60,13 @@ def test_importance_that_dropped_states_gives_its_bound(netrel):
     narrow = netrel("importance s.txt --terminals 1,81 --link-q 1e-3 --format json", s_txt=edge_list(grid_edges(9)))
     assert (narrow.err, "error_bound" in narrow.out) == ("", False)
     leading = ([row["birnbaum"] for row in rows[:8]] for rows in (result["rows"], json.loads(narrow.out)["rows"]))
-    assert next(leading) == pytest.approx(next(leading), rel=1e-9)
+    assert next(leading) == close(next(leading), rel=1e-9)
 
 
 def test_a_link_that_never_fails_has_its_importance_however_much_is_dropped(netrel):
     line = "importance g.txt --terminals 1,324 --link-q 1e-3 --distributions d.yaml"
     rows = netrel(line, d_yaml="components: {e1: {p: 1}}").rows
-    assert [float(row["birnbaum"]) for row in rows if row["component"] == "e1"] == pytest.approx([1.002e-3], rel=1e-2)
+    assert [float(row["birnbaum"]) for row in rows if row["component"] == "e1"] == close([1.002e-3], rel=1e-2)
 
 
 def test_importance_that_cannot_get_close_is_refused(netrel):

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.closeness import close
 from tests.networks import edge_list, grid_edges
 
 BRIDGE = [0.98892, 0.8830725, 0.611415, 0.20412]
@@ -49,18 +50,16 @@ def test_vectors_are_read_back(netrel, extension, command, option):
     netrel(f"{command} @bai-bridge.yaml -o v.{extension}", c_yaml=COMPONENTS)
     for model, method in (("@bai-bridge.yaml", "auto"), ("c.yaml", "rsdp")):
         run = netrel(f"reliability {model} {option} v.{extension} --method {method}")
-        assert run.column("reliability") == pytest.approx(BRIDGE)
+        assert run.column("reliability") == close(BRIDGE)
         assert set(run.column("status", str)) == {"exact"}
-    assert netrel(f"reliability c.yaml {option} v.{extension} --demand 3").column("reliability") == pytest.approx(
-        [BRIDGE[2]]
-    )
+    assert netrel(f"reliability c.yaml {option} v.{extension} --demand 3").column("reliability") == close([BRIDGE[2]])
 
 
 def test_a_users_own_vectors(netrel):
     own = "a6,a5,a4,a3,a2,a1\n1,0,0,1,2,3\n1,1,0,0,2,2\n2,1,0,1,1,2\n2,1,1,1,2,3\n1,1,0,0,2,2\n9,0,0,0,0,0\n"
     assert netrel("reliability c.yaml --path-vectors v.csv", v_csv=own, c_yaml=COMPONENTS).column(
         "reliability"
-    ) == pytest.approx([BRIDGE[2]])
+    ) == close([BRIDGE[2]])
     netrel("reliability c.yaml --path-vectors v.csv", v_csv=own.replace("a4", "a44")).refused(
         "'a44'", "did you mean 'a4'"
     )
@@ -99,16 +98,14 @@ def test_a_network_with_no_links(netrel, line, rows):
 def test_some_paths_give_a_lower_bound(netrel):
     netrel("mps @bai-bridge.yaml --max-length 2 -o p.csv")
     row = netrel("reliability @bai-bridge.yaml --paths p.csv --demand 1").rows[0]
-    assert (row["status"], float(row["reliability"])) == ("bounds", pytest.approx(1 - (1 - 0.95 * 0.9) ** 2))
+    assert (row["status"], float(row["reliability"])) == ("bounds", close(1 - (1 - 0.95 * 0.9) ** 2))
     assert netrel("dmps @bai-bridge.yaml --paths p.csv --count").column("count", int) == [2, 2, 1, 0]
     netrel("dmps @bai-bridge.yaml --paths p.csv", p_csv="links\na1|a2\na1|a6\n").refused("line 3", "not a path")
 
 
 def test_states(netrel):
     expected = [0.28, 0.168, 0.12, 0.112, 0.072, 0.07, 0.048, 0.042, 0.03, 0.028, 0.018, 0.012]
-    assert netrel("states @gomes-components.yaml --top 100 --algorithm gomes").column("probability") == pytest.approx(
-        expected
-    )
+    assert netrel("states @gomes-components.yaml --top 100 --algorithm gomes").column("probability") == close(expected)
     assert netrel("states @gomes-components.yaml --coverage 0.912 --summary").column("states", int) == [8]
     assert len(netrel("states @gomes-components.yaml --coverage 0.912 --top 3").rows) == 3
     screenful = netrel("states @bai-bridge.yaml --flow")
@@ -122,14 +119,14 @@ def test_states(netrel):
 
 def test_signatures(netrel):
     assert netrel("tsig @bridge.txt --terminals s,t").column("count", int) == [0, 154, 309, 78, 0]
-    assert netrel("tsig @siavashi-11.txt --terminals a,d").column("t_signature")[1] == pytest.approx(0.02621, abs=5e-6)
+    assert netrel("tsig @siavashi-11.txt --terminals a,d").column("t_signature")[1] == close(0.02621, abs=5e-6)
     assert netrel("signature @bridge.txt --terminals s,t").column("signature") == [0, 0.2, 0.6, 0.2, 0]
     assert (
         netrel("signature @bridge.txt --terminals s,t --failing nodes --survival").out
         == "nodes,probability\n0,0.0\n1,1.0\n2,1.0\n"
     )
     shocks = netrel("tsig @bridge.txt --terminals s,t --time 0,1,5 --shock-rate 2 --shock-q 0.1")
-    assert shocks.column("reliability") == pytest.approx([1, 0.8812389358786077, 0.2724320361802215])
+    assert shocks.column("reliability") == close([1, 0.8812389358786077, 0.2724320361802215])
 
 
 def test_a_signature_that_does_not_fit_is_sampled_and_says_so(netrel):

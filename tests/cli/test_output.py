@@ -5,6 +5,7 @@ import json
 import pytest
 
 import netrel_cli
+from tests.closeness import close
 from tests.networks import AWKWARD
 
 
@@ -61,7 +62,7 @@ def test_names_stay_text_in_csv_and_read_back(netrel):
         assert netrel(f"diff {command}.csv {command}.json --rtol 0").status == 0
     assert netrel_cli.mps("n.json").rows[0]["nodes"] == AWKWARD
     for option in ("--paths mps.csv", "--path-vectors dmps.csv"):
-        assert netrel(f"reliability n.json {option}").column("reliability") == pytest.approx([0.9**9])
+        assert netrel(f"reliability n.json {option}").column("reliability") == close([0.9**9])
 
 
 @pytest.mark.usefixtures("awkward")

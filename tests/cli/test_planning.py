@@ -1,6 +1,6 @@
 import pytest
-from pytest import approx
 
+from tests.closeness import close
 from tests.terminal import on_a_terminal
 
 BRIDGE = "@bridge.txt --terminals s,t"
@@ -11,7 +11,7 @@ UPGRADE = "upgrade n.csv --source s --sink t --candidates c.csv --budget"
 def test_the_default_curve_has_round_times_and_covers_the_fall(netrel):
     run = netrel(f"lifetime {BRIDGE} --link-weibull 1230,1.2")
     assert run.column("time")[:3] == [0, 100, 200]
-    assert (run.column("reliability")[0], run.column("reliability")[-1]) == (1, approx(0, abs=1e-3))
+    assert (run.column("reliability")[0], run.column("reliability")[-1]) == (1, close(0, abs=1e-3))
     times = netrel(f"lifetime {BRIDGE} --link-weibull 1000,0.2").column("time")
     assert times[-1] / times[1] > 1e6
     assert len(times) < 70
@@ -25,7 +25,7 @@ def test_times_take_units(netrel):
 def test_a_path_that_never_ages_makes_the_mean_infinite(netrel):
     links = "from,to,p,mttf\ns,t,0.6,\ns,t,,100\n"
     (row,) = netrel("lifetime n.csv --terminals s,t --summary", n_csv=links).rows
-    assert (row["mttf"], row["median"], float(row["b10"])) == ("inf", "inf", approx(28.76820725))
+    assert (row["mttf"], row["median"], float(row["b10"])) == ("inf", "inf", close(28.76820725))
 
 
 def test_what_has_no_life_is_named(netrel):
@@ -49,7 +49,7 @@ def test_two_links_that_help_only_together_are_found(netrel):
     candidates = "id,cost,component,from,to,p\nfix a,2,a,,,0.95\nin,1,,s,x,0.99\nout,1,,x,t,0.99\n"
     run = netrel(f"{UPGRADE} 1,2,10", n_csv=SPUR, c_csv=candidates)
     assert run.column("upgrades", str) == ["", "in|out", "fix a|in|out"]
-    assert run.column("unreliability")[1] == approx(0.28 * (1 - 0.99**2))
+    assert run.column("unreliability")[1] == close(0.28 * (1 - 0.99**2))
     assert run.column("optimal", str) == ["true"] * 3
     assert "new links meet at 'x'" in run.err
 
@@ -72,7 +72,7 @@ def test_a_plan_for_service_is_what_service_then_says(netrel):
     relined = "components: {P10: {failure_rate_per_km: 0.02}}"
     for row, more in zip(run.rows, ("", "--distributions d.yaml"), strict=True):
         summary = netrel(f"service @millbrook.inp {odds} --summary {more}", d_yaml=relined)
-        assert [float(row["unreliability"])] == approx(summary.column("unreliability"), rel=1e-12)
+        assert [float(row["unreliability"])] == close(summary.column("unreliability"), rel=1e-12)
 
 
 @pytest.mark.parametrize(

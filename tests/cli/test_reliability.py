@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.closeness import close
 from tests.networks import edge_list, grid_edges
 
 THREE = "--link-states 0:0.05,1:0.25,2:0.7"
@@ -15,15 +16,15 @@ def grid12(folder):
 
 def test_published_values(netrel):
     bridge = netrel("reliability @bai-bridge.yaml")
-    assert bridge.column("reliability") == pytest.approx([0.98892, 0.8830725, 0.611415, 0.20412], rel=1e-12)
+    assert bridge.column("reliability") == close([0.98892, 0.8830725, 0.611415, 0.20412], rel=1e-12)
     assert (
         bridge.out.splitlines()[0]
         == "demand,reliability,unreliability,unreliability_low,unreliability_high,status,method"
     )
     assert netrel("reliability @mihova.yaml").column("demand", int) == [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 14]
-    assert netrel("reliability @bai-ladder.yaml --demand 5").column("reliability") == pytest.approx([0.036184885])
+    assert netrel("reliability @bai-ladder.yaml --demand 5").column("reliability") == close([0.036184885], abs=5e-10)
     textbook = netrel("reliability @bridge.txt --terminals s,t --link-p 90%").rows[0]
-    assert (textbook["demand"], float(textbook["reliability"])) == ("", pytest.approx(0.97848))
+    assert (textbook["demand"], float(textbook["reliability"])) == ("", close(0.97848))
 
 
 @pytest.mark.parametrize(
@@ -47,7 +48,7 @@ def test_options_replace_distributions_in_order(netrel):
     }
     assert netrel("reliability n.txt --source s --sink t --link-p 0.9", **files).rows[0]["demand"] == "5"
     row = netrel("reliability n.txt --source s --sink t --link-p 0.9 --node-p 1 --distributions c.csv").rows[0]
-    assert (row["demand"], float(row["reliability"])) == ("3", pytest.approx(0.9 * 0.5 * 0.8))
+    assert (row["demand"], float(row["reliability"])) == ("3", close(0.9 * 0.5 * 0.8))
     netrel("reliability n.txt --distributions d.yaml", d_yaml="components:\n  e3: {p: 1}\n").refused(
         "d.yaml, line 2", "'e3'"
     )
@@ -109,7 +110,7 @@ def test_what_does_not_fit_is_refused_or_marked(netrel):
 def test_sampling_takes_over_when_no_table_fits(netrel):
     run = netrel("reliability g.txt --source 1 --sink 484 --link-q 1e-8 --demand 2", g_txt=edge_list(grid_edges(22)))
     assert (run.rows[0]["status"], run.rows[0]["method"]) == ("estimate", "mc")
-    assert run.column("unreliability") == pytest.approx([4e-8], rel=0.05)
+    assert run.column("unreliability") == close([4e-8], rel=0.05)
 
 
 def test_levels_too_many_to_find_are_sampled_or_refused(netrel):
@@ -155,11 +156,11 @@ def test_risks_too_small_to_print_are_named(netrel):
 def test_pairs(netrel):
     run = netrel("reliability @bridge.txt --link-p 0.9 --pairs all --jobs 2")
     assert [row["source"] + row["sink"] for row in run.rows] == ["su", "sv", "st", "uv", "ut", "vt"]
-    assert run.column("reliability")[2:4] == pytest.approx([0.97848, 0.99639])
+    assert run.column("reliability")[2:4] == close([0.97848, 0.99639])
     assert run.out == netrel("reliability @bridge.txt --link-p 0.9 --pairs all --jobs 1").out
     assert len(netrel("reliability @bai-bridge.yaml --pairs all --demand 1").rows) == 12
     listed = netrel("reliability @bai-bridge.yaml --pairs p.csv --demand 1", p_csv="Source;Sink;Demand\ns;t;3\ns;v;\n")
-    assert listed.column("reliability") == pytest.approx([0.611415, 1 - 0.1 * (1 - 0.95 * 0.9)])
+    assert listed.column("reliability") == close([0.611415, 1 - 0.1 * (1 - 0.95 * 0.9)])
     netrel("reliability @bai-bridge.yaml --pairs p.txt", p_txt="s t\ns x 2\n").refused("p.txt, line 2", "'x'")
 
 
@@ -174,7 +175,7 @@ def test_pairs_that_need_all_the_memory_get_it_whatever_the_jobs(netrel, monkeyp
 
 def test_risk_groups_work_or_name_a_method_that_does(netrel):
     for method in ("sweep", "bounds", "states --coverage 1"):
-        assert netrel(f"reliability @shared-duct.yaml --method {method}").column("unreliability") == pytest.approx(
+        assert netrel(f"reliability @shared-duct.yaml --method {method}").column("unreliability") == close(
             [0.00373818614104]
         )
     netrel("reliability @shared-duct.yaml --method rsdp").refused("risk groups", "--method sweep")

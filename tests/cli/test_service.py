@@ -1,7 +1,6 @@
 import json
 
-from pytest import approx
-
+from tests.closeness import close
 from tests.terminal import on_a_terminal
 
 SPUR = "from,to,mttf,mttr\nwell,a,990,10\na,b,490,10\n"
@@ -10,12 +9,12 @@ MILLBROOK = "@millbrook.inp --link-rate-per-km 0.2 --link-mttr 10"
 
 def test_a_spur_has_the_figures_of_links_in_series(netrel):
     run = netrel("service n.csv --source well --frequency", n_csv=SPUR)
-    assert run.column("unreliability") == approx([0, 0.01, 1 - 0.99 * 0.98])
-    assert run.column("frequency") == approx([0, 8.766, 8766 * 0.99 * 0.98 * (1 / 990 + 1 / 490)])
+    assert run.column("unreliability") == close([0, 0.01, 1 - 0.99 * 0.98])
+    assert run.column("frequency") == close([0, 8.766, 8766 * 0.99 * 0.98 * (1 / 990 + 1 / 490)])
     (row,) = netrel("service n.csv --source well --frequency --summary").rows
-    assert float(row["saifi"]) == approx(sum(run.column("frequency")) / 3)
-    assert float(row["saidi"]) == approx(8766 * sum(run.column("unreliability")) / 3)
-    assert float(row["caidi"]) == approx(float(row["saidi"]) / float(row["saifi"]))
+    assert float(row["saifi"]) == close(sum(run.column("frequency")) / 3)
+    assert float(row["saidi"]) == close(8766 * sum(run.column("unreliability")) / 3)
+    assert float(row["caidi"]) == close(float(row["saidi"]) / float(row["saifi"]))
 
 
 def test_sinks_choose_the_rows_and_require_judges_them(netrel):
@@ -61,4 +60,4 @@ def test_pairs_from_one_sweep_agree_with_each_pair_alone(netrel):
     assert len(rows) == 190
     for row in rows[::37]:
         alone = netrel(f"reliability @dodecahedron.txt --link-p 0.9 --source {row['source']} --sink {row['sink']}")
-        assert alone.column("unreliability") == approx([float(row["unreliability"])], rel=1e-12)
+        assert alone.column("unreliability") == close([float(row["unreliability"])], rel=1e-12)

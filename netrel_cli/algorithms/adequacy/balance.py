@@ -14,9 +14,10 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import FlowGraph
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.max_flow import Flow, set_pair
+from netrel_cli.algorithms.system import UNLIMITED
 from netrel_cli.jit import Array, inline_kernel, kernel
 
-_AMPLE = 1 << 61  # more than any shortfall. Sums of deficits are held to it, so that they cannot overflow
+_AMPLE = 2 * UNLIMITED  # more than any shortfall. Sums of deficits are held to it, so that they cannot overflow
 
 
 class Balance(NamedTuple):

@@ -85,7 +85,7 @@ def mean_life(survival: Survival) -> Figure:
     """The area under the curve. Panels are halved until two rules agree on each."""
     low, high = _span(survival)
     ends = survival.at(np.array([math.exp(low), math.exp(high), math.inf]))
-    if ends.working[2]:
+    if ends.working[2] or (ends.missing[2] and survival.can_work_for_ever()):
         return Figure(math.inf, True)
     if ends.working[1]:
         raise LimitError("the mean life is beyond 1e300 hours; check the Weibull shapes")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.pacing import ROUNDING
 from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
-from netrel_cli.algorithms.system import Band, System, coarsened
+from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
+from netrel_cli.algorithms.system import Band, Modes, System, coarsened
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
@@ -51,6 +53,8 @@ class Survival:
     def __init__(self, system: System, level: int, lives: Mapping[int, Weibull], control: Control) -> None:
         """Components with `lives` have two modes, down and up. The others keep their probabilities."""
         system, band, _ = coarsened(system, Band(level, level))
+        self._system = system = with_gates_spread(system, band.high)
+        self._top = band.high
         self._control, self._table = control, ModeTable.of(system)
         self._recorder = Recorder(system, band.high, control)
         self._down = self._table.starts[list(lives)]
@@ -64,6 +68,16 @@ class Survival:
         """One circuit for all times, if that fits."""
         with suppress(LimitError), self._control.stage("recording the sweep"):
             self._circuits, self.is_whole = [self._recorder.in_full(most_terms)], True
+
+    def can_work_for_ever(self) -> bool:
+        """However unlikely that is. The circuits may have dropped it."""
+        from netrel_cli.algorithms.levels import value_range
+
+        at_last = np.split(self.probabilities(np.array([math.inf]))[:, 0], self._table.starts[1:-1])
+        modes = (
+            Modes(old.capacities, tuple(new.tolist())) for old, new in zip(self._system.modes, at_last, strict=True)
+        )
+        return value_range(replace(self._system, modes=tuple(modes)).possible())[1] >= self._top
 
     def log_times(self, hazard: float) -> Array:
         """When each component's chance of being up has fallen to exp(-hazard)."""

@@ -11,6 +11,7 @@ from netrel_cli.algorithms.flow_graph import FlowGraph, Ragged
 from netrel_cli.algorithms.key_table import copy_row
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.paths.vector_space import RowSet, VectorBatch, VectorSpace
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.jit import Array, inline_kernel, kernel
 
 _TESTS_PER_CALL = 1 << 22
@@ -33,8 +34,8 @@ def bai_flows(space: VectorSpace, paths: Ragged, demands: Sequence[int], may_cyc
     graph, control = space.graph, space.control
     pairs = len(graph.owners)
     table = _in_order(paths, np.minimum(space.table.best()[graph.owners], demands[-1]), may_cycle)
-    level = _Level(np.zeros((1, pairs), np.int16), np.zeros(1, np.int64))
-    room = _Level(np.empty((space.batch_rows, pairs), np.int16), np.empty(space.batch_rows, np.int64))
+    level = _Level(np.zeros((1, pairs), SMALL), np.zeros(1, np.int64))
+    room = _Level(np.empty((space.batch_rows, pairs), SMALL), np.empty(space.batch_rows, np.int64))
     scratch = np.zeros(table.masks.shape[1], np.int64), np.zeros((2, len(graph.leaving.starts)), np.int64)
     wanted = set(demands)
     for demand in range(1, demands[-1] + 1):

@@ -16,6 +16,7 @@ from netrel_cli.algorithms.max_flow import Flow, solve, value_near
 from netrel_cli.algorithms.paths.minimal_cuts import CutSearch
 from netrel_cli.algorithms.paths.vector_space import RowSet, VectorBatch, VectorSpace
 from netrel_cli.algorithms.system import System
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, inline_kernel, kernel
 
@@ -35,7 +36,7 @@ class _Search(NamedTuple):
 def cut_vectors(system: System, demands: Sequence[int], control: Control) -> Iterator[VectorBatch]:
     space = VectorSpace(system, control)
     graph, table = space.graph, space.table
-    best_vector = (np.diff(table.starts) - 1).astype(np.int16)
+    best_vector = (np.diff(table.starts) - 1).astype(SMALL)
     search = _Search(
         np.zeros(2, np.int64),
         table.best(),
@@ -44,7 +45,7 @@ def cut_vectors(system: System, demands: Sequence[int], control: Control) -> Ite
         Flow.on(graph),
         Flow.on(graph),
     )
-    room = np.empty((space.batch_rows, len(best_vector)), np.int16)
+    room = np.empty((space.batch_rows, len(best_vector)), SMALL)
     for demand in demands:
         if solve(graph, search.base, table.best(), demand) < demand:
             yield demand, best_vector[None, :]

@@ -12,6 +12,7 @@ from netrel_cli.algorithms.flow_graph import FlowGraph, usable_arcs
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.max_flow import Flow, push, reset
 from netrel_cli.algorithms.paths.vector_space import VectorBatch, VectorSpace
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.jit import Array, kernel
 
 _STEPS_PER_CALL = 1 << 23
@@ -72,12 +73,10 @@ def direct_flows(space: VectorSpace, order: list[int], demands: Sequence[int]) -
     for demand in demands:
         if demand > room[source]:
             break
-        search = _Search(
-            np.zeros(1, np.int64), np.zeros_like(arcs), np.zeros(len(graph.owners), np.int16), 0 * room, room
-        )
+        search = _Search(np.zeros(1, np.int64), np.zeros_like(arcs), np.zeros(len(graph.owners), SMALL), 0 * room, room)
         search.held[source] = demand
         while search.position[0] >= 0:
-            flows = np.empty((space.batch_rows, len(graph.owners)), np.int16)
+            flows = np.empty((space.batch_rows, len(graph.owners)), SMALL)
             yield demand, flows[: _list_flows(table, search, flows)]
             space.control.tick(f"listing level {demand}", 0)
 

@@ -18,6 +18,7 @@ from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.max_flow import Flow, solve
 from netrel_cli.algorithms.paths.vector_space import RowSet, VectorBatch, VectorSpace, load_vector
 from netrel_cli.algorithms.system import UNLIMITED
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.jit import Array, kernel
 
 _TESTS_PER_CALL = 1 << 21
@@ -27,7 +28,7 @@ def mihova_vectors(space: VectorSpace, paths: Ragged, demands: Sequence[int]) ->
     """Level d is complete once every minimal vector of a smaller value has been raised."""
     components = len(space.system.modes)
     seen = RowSet(components, space.control)
-    room = np.empty((space.batch_rows, components), np.int16)
+    room = np.empty((space.batch_rows, components), SMALL)
     scratch = Flow.on(space.graph), space.table.best()
 
     def minimal_among(candidates: Array) -> tuple[Array, Array]:
@@ -36,7 +37,7 @@ def mihova_vectors(space: VectorSpace, paths: Ragged, demands: Sequence[int]) ->
         keep = (spans[:, 0] < spans[:, 1]) | ~fresh.any(axis=1)
         return fresh[keep], spans[keep]
 
-    vectors, spans = minimal_among(np.zeros((1, components), np.int16))
+    vectors, spans = minimal_among(np.zeros((1, components), SMALL))
     for demand in demands:
         while (short := spans[:, 1] < demand).any():
             found = [(vectors[~short], spans[~short])]

@@ -12,10 +12,11 @@ from netrel_cli.algorithms.paths.direct import direct_flows, forward_arcs, topol
 from netrel_cli.algorithms.paths.mihova import mihova_vectors
 from netrel_cli.algorithms.paths.vector_space import VectorBatch, VectorSpace
 from netrel_cli.algorithms.system import System
+from netrel_cli.algorithms.words import SMALL, largest
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError
 
-_LARGEST_UNIT_FLOW = 32_000
+_LARGEST_UNIT_FLOW = largest(SMALL)
 
 #: The edges of a path from the root to the sink, in order.
 EdgePath = Sequence[int]

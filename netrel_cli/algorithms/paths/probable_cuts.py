@@ -19,11 +19,11 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import usable_arcs
 from netrel_cli.algorithms.max_flow import Flow, push_between_seeds, reset, solve, spread
 from netrel_cli.algorithms.paths.minimal_cuts import graph_for_cuts, is_minimal
-from netrel_cli.algorithms.system import System
+from netrel_cli.algorithms.system import UNLIMITED, System
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
-_UNCUTTABLE = 1 << 59
+_UNCUTTABLE = UNLIMITED // 2  # the weights of all that can be cut are scaled to sum to less
 _IMPOSSIBLE = 800.0  # stands for -log 0, and is more than that of any double
 _REGION_BYTES = 500
 

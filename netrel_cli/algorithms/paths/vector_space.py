@@ -11,6 +11,7 @@ from netrel_cli.algorithms.key_table import KeyTable
 from netrel_cli.algorithms.max_flow import Flow, solve, value_near
 from netrel_cli.algorithms.paths.simple_paths import PathSearch
 from netrel_cli.algorithms.system import System
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
@@ -32,13 +33,13 @@ class RowSet:
 
     @property
     def rows(self) -> Array:
-        return self._table.keys.view(np.int16)[:, : self._columns]
+        return self._table.keys.view(SMALL)[:, : self._columns]
 
     def number(self, rows: Array) -> Array:
         """Each row's position in `rows`, adding those that are new."""
         # A third as much again, for the arrays that callers keep beside the rows.
         self._control.reserve(1.3 * (self._table.nbytes + self._table.growth_bytes(len(rows))), "the vectors")
-        padded = np.zeros((len(rows), self._columns // 4 * 4 + 4), np.int16)
+        padded = np.zeros((len(rows), self._columns // 4 * 4 + 4), SMALL)
         padded[:, : self._columns] = rows
         return self._table.add(padded.view(np.int64))
 
@@ -88,7 +89,7 @@ class VectorSpace:
         """The least vectors that carry these flows, given for each pair of arcs."""
         if self._modes_are_flows:
             return np.abs(flows)
-        vectors = np.zeros((len(flows), len(self.system.modes)), np.int16)
+        vectors = np.zeros((len(flows), len(self.system.modes)), SMALL)
         _round_up(self.graph.owners, self.table, flows, vectors)
         return vectors
 

@@ -16,6 +16,7 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.states.candidate_queue import HEAP_SIZE, REST_SIZE, Queue, put, take, with_room
+from netrel_cli.algorithms.words import INDEX, largest, require_room
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, inline_kernel, kernel
 
@@ -60,7 +61,7 @@ class Ranking:
         cost = np.rint(costs * self._scale).astype(np.int64)
         arrange = _for_gomes if gomes else _for_rauzy
         self.changes = arrange(cost, owner[others], others - starts[owner[others]])
-        self._states = np.full((1, 2), -1, np.int32)  # each one's earlier state and change
+        self._states = np.full((1, 2), -1, INDEX)  # each one's earlier state and change
         self._state_count = math.prod(float(np.count_nonzero(modes)) for modes in probabilities)
         self.count = 0
         self.exhausted = False
@@ -73,6 +74,7 @@ class Ranking:
         total = np.zeros(2)
         while not self.exhausted and self.count != top and total.sum() < target:
             wanted = min(_CHUNK, max(self.count, 64), _CHUNK if top is None else top - self.count)
+            require_room(self.count + wanted, largest(INDEX), "states in a list")
             costs, queue = self._next_costs(queue, wanted)
             relative = costs / -self._scale
             probability = self._first * np.exp(relative)

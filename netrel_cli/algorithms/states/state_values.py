@@ -45,7 +45,7 @@ class StateValues:
 
         def evaluate(start: int) -> None:
             some = Ragged(changes.starts[start : start + _BATCH + 1], changes.items)
-            scratch = Flow.on(self._graph), self._usual.capacities.copy(), np.empty(128, np.int64)
+            scratch = Flow.on(self._graph), self._usual.capacities.copy(), np.empty_like(self._usual.capacities)
             _evaluate(self._graph, self._usual, some, *scratch, values[start:])
 
         for _ in self._control.map(evaluate, range(0, len(values), _BATCH)):

@@ -50,4 +50,4 @@ class Effort:
 
     def check_clock(self) -> None:
         if self._deadline is not None and work_clock.now() > self._deadline:
-            raise OutOfTime("the time limit ran out")
+            raise OutOfTime

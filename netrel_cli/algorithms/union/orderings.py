@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
@@ -27,7 +28,7 @@ def ordering(vectors: Array, name: str, control: Control) -> Array:
 def _ranks(vectors: Array) -> Array:
     """The logically equivalent vectors: each entry's rank among its component's positive states in use."""
     ranks = [np.searchsorted(np.unique(np.append(column, 0)), column) for column in vectors.T]
-    return np.column_stack(ranks).astype(np.int16)
+    return np.column_stack(ranks).astype(SMALL)
 
 
 def _by_relative_difference(ranks: Array, control: Control) -> Array:

@@ -30,8 +30,7 @@ def importance(network: Network, for_service: bool, control: Control) -> Result:
     except TooFine:
         raise
     except LimitError as error:
-        advice = "importance is never sampled, so raise --max-memory or ask about a lower demand"
-        raise LimitError(f"{error}; {advice}") from None
+        raise error.because(f"{error}, and importance is never sampled").advised() from None
 
 
 def _for_service(network: Network, control: Control) -> Result:

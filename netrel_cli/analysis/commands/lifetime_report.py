@@ -12,7 +12,7 @@ from netrel_cli.analysis.commands.report import Rows
 from netrel_cli.analysis.demands import demands_of
 from netrel_cli.analysis.lifetime_problem import has_lives, lifetime_problem
 from netrel_cli.control import Control
-from netrel_cli.errors import BadValue, LimitError
+from netrel_cli.errors import BadValue, InputError, NetrelError
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result
 
@@ -42,15 +42,16 @@ def life_findings(network: Network, control: Control) -> LifeFindings | None:
     """For the lowest demand. None if nothing ages, or if that is only an aside and would take long."""
     if not has_lives(network):
         return None
-    is_aside = not is_about_lifetime(network) and not any(
-        each.settings.life.weibull_scale for each in network.components()
-    )
+    is_main = is_about_lifetime(network)
+    is_aside = not is_main and not any(each.settings.life.weibull_scale for each in network.components())
     try:
         ageing = lifetime_problem(network, control)
         level = min(demands_of(ageing.problem, control).levels, key=lambda each: each.value)
-    except LimitError:
-        if is_about_lifetime(network):
+    except NetrelError as error:
+        if is_main:
             raise
+        if isinstance(error, InputError):
+            control.observer.warn(f"{error}, so the report leaves the lifetime out")
         return None
     survival = survival_of(ageing, level, control)
     survival.record_in_full(*[_TERMS_FOR_AN_ASIDE] * is_aside)

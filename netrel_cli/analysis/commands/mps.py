@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.paths.simple_paths import PathSearch
 from netrel_cli.analysis.listing import counted, numbered
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problem import closed_nodes_with_supplies, ends_of, has_question, problem_of
 from netrel_cli.analysis.scale import Rounding
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError
@@ -30,7 +31,10 @@ class Lengths(NamedTuple):
 
 
 def minimal_paths(network: Network, count: bool, limit: int | None, lengths: Lengths, control: Control) -> Result:
-    problem = problem_of(_with_a_supply_at_each_origin(network), need_probabilities=False, rounding=Rounding.ORDER)
+    # A path may start or end at these, so the search takes them as open, and those that pass through are left out.
+    both_ways = closed_nodes_with_supplies(network).intersection(ends_of(network)[1] if has_question(network) else ())
+    searched = _opened(_with_a_supply_at_each_origin(network), both_ways)
+    problem = problem_of(searched, need_probabilities=False, rounding=Rounding.ORDER)
     system, real_nodes = problem.system, len(problem.node_names)
     if len(system.terminals) > 2:
         raise InputError("a minimal path has two ends; pass --source and --sink, each as often as needed")
@@ -40,11 +44,18 @@ def minimal_paths(network: Network, count: bool, limit: int | None, lengths: Len
     arcs = [arc for edge in system.edges for arc in edge.arcs()]
     search, added = PathSearch(arcs, (source, sink), control), added_first + added_last
     span = (lengths.least or 0) + added, lengths.most and lengths.most + added
-    if count:
-        return (
-            Result.of(["count"], [(search.count(*span),)]) if limit is None else counted(search.batches(*span), limit)
-        )
+    if count and limit is None and not both_ways:
+        return Result.of(["count"], [(search.count(*span),)])
     tails, heads = np.array(arcs, np.int32).reshape(-1, 2).T
+    closed = [node for node, name in enumerate(problem.node_names) if name in both_ways]
+    enters_closed = np.isin(heads, closed) & (tails < real_nodes)
+
+    def batches() -> Iterator[Ragged]:
+        found = (search.shortest_first if lengths.shortest_first and not count else search.batches)(*span)
+        return (_passing_none(each, enters_closed, heads < real_nodes) for each in found) if both_ways else found
+
+    if count:
+        return counted(batches(), limit)
     link_of = np.array([edge.component for edge in system.edges for _ in edge.arcs()], np.int32)
     node_names, link_ids = Vocabulary(problem.node_names), Vocabulary(problem.ids)
 
@@ -62,11 +73,24 @@ def minimal_paths(network: Network, count: bool, limit: int | None, lengths: Len
         return Block(len(numbers), [numbers, ends, np.diff(starts), *lists])
 
     def blocks() -> Iterator[Block]:
-        return control.map(
-            block, numbered((search.shortest_first if lengths.shortest_first else search.batches)(*span), limit)
-        )
+        return control.map(block, numbered((each for each in batches() if len(each.items)), limit))
 
     return Result(("path", "source", "sink", "length", "nodes", "links"), blocks)
+
+
+def _opened(network: Network, names: set[str]) -> Network:
+    return replace(
+        network, nodes={**network.nodes, **{name: network.nodes[name]._replace(through=True) for name in names}}
+    )
+
+
+def _passing_none(paths: Ragged, enters_closed: Array, leads_on: Array) -> Ragged:
+    """Without the paths in which an arc that enters a closed node is followed by one that leads on to another node."""
+    lengths = np.diff(paths.starts)
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    passes = enters_closed[paths.items[:-1]] & leads_on[paths.items[1:]] & (owners[:-1] == owners[1:])
+    is_kept = np.bincount(owners[1:][passes], minlength=len(lengths)) == 0
+    return Ragged(np.append(0, np.cumsum(lengths[is_kept])), paths.items[is_kept[owners]])
 
 
 def _with_a_supply_at_each_origin(network: Network) -> Network:

@@ -41,7 +41,7 @@ def most_probable_states(
             for chunk in ranking.chunks(SCREENFUL if unasked else top, coverage):
                 yield chunk
         except LimitError as error:
-            raise LimitError(f"{error}; ask for fewer with --top or --coverage, or raise --max-memory") from None
+            raise error.advised("ask for fewer with --top or --coverage") from None
         if unasked and not ranking.exhausted and "summary" not in extras:
             control.observer.tell(
                 f"these {ranking.count} states cover {chunk.coverage[-1]:.12g}; --top and --coverage ask for more"

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
-from netrel_cli.algorithms.circuit import FAILING, WORKING
+import numpy as np
+
+from netrel_cli.algorithms.circuit import FAILING, WORKING, Circuit
 from netrel_cli.algorithms.sweep.evaluators.pacing import ROUNDING
 from netrel_cli.algorithms.upgrades.search import Found, Search
 from netrel_cli.analysis.methods import answers
+from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.upgrade_problem import UpgradeProblem, upgrade_problem
 from netrel_cli.control import Control
+from netrel_cli.errors import LimitError
+from netrel_cli.jit import Array
 from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Capacity, plain
 from netrel_cli.model.result import Result, Row
@@ -34,7 +40,7 @@ def upgrade(
     control = control.within(time_limit)
     problem = upgrade_problem(network, upgrades, for_service, control.with_time_share(_SWEEP_TIME_SHARE))
     choices, everything = problem.choices, sum(each.candidate.cost for each in upgrades)
-    ascending, rows = sorted(set(budgets)), {}
+    ascending, rows, was_stopped = sorted(set(budgets)), {}, False
     known: tuple[int, ...] = ()
     for done, budget in enumerate(ascending):
         share = 1 / (len(ascending) - done)
@@ -42,36 +48,47 @@ def upgrade(
         money = math.floor(min(budget, everything) / problem.cost_unit)
         with control.stage(f"the search for a budget of {plain(budget)}"):
             found = Search(choices, money, work, control.with_time_share(share)).run(known)
-        known, rows[budget] = found.plan.chosen, (plain(budget), *_cells(found, problem, upgrades))
+        known, rows[budget] = found.plan.chosen, (plain(budget), *_cells(found, problem, upgrades, control))
+        was_stopped |= found.floor < found.plan.unreliability
     result = Result.of(COLUMNS, [rows[budget] for budget in budgets])
-    _warn_of_limits(result, control)
+    _warn_of_limits(result, was_stopped, control)
     return result
 
 
-def _cells(found: Found, problem: UpgradeProblem, upgrades: Sequence[Upgrade]) -> Row:
-    plan, circuit = found.plan, problem.circuit
-    probabilities = problem.choices.probabilities(plan.chosen)[:, None]
-    outcomes = circuit.outcomes(probabilities)
-    failing, working = float(outcomes[FAILING, 0]), max(float(outcomes[WORKING, 0]), 0.0)
-    missing = float(circuit.missing(probabilities, outcomes)[0])
-    is_exact = missing <= ROUNDING * failing
-    answer = (
-        answers.exact(failing, working, "")
-        if is_exact
-        else answers.bounds(failing, min(failing + missing, 1.0), working, "")
-    )
-    is_optimal = found.floor >= plan.unreliability and missing <= _PROOF_MARGIN * failing
-    floor = answer.unreliability_low if found.floor >= plan.unreliability else max(found.floor, 0.0)
+def _cells(found: Found, problem: UpgradeProblem, upgrades: Sequence[Upgrade], control: Control) -> Row:
+    plan = found.plan
+    answer = _figure(problem, problem.choices.probabilities(plan.chosen), control)
+    # The search saw only the histories that its circuit kept. Its floor is true, but the plan may be above it.
+    is_optimal = found.floor >= plan.unreliability and answer.unreliability <= found.floor * (1 + _PROOF_MARGIN)
+    floor = answer.unreliability_low if is_optimal else min(max(found.floor, 0.0), answer.unreliability_low)
     ids = [upgrades[index].candidate.id for index in plan.chosen]
     return plain(plan.cost * problem.cost_unit), ids, answer.unreliability, floor, is_optimal, answer.status
 
 
-def _warn_of_limits(result: Result, control: Control) -> None:
+def _figure(problem: UpgradeProblem, probabilities: Array, control: Control) -> Answer:
+    """From the circuit that serves all plans; or, if that has dropped too much, from one for this plan alone."""
+    answer = _answer(problem.circuit, probabilities)
+    if answer.status != "exact":
+        with suppress(LimitError):
+            own = [tuple(each.tolist()) for each in np.split(probabilities, problem.circuit.starts[1:-1])]
+            return answers.tighter(answer, _answer(problem.circuit_for(own, ROUNDING, control), probabilities))
+    return answer
+
+
+def _answer(circuit: Circuit, probabilities: Array) -> Answer:
+    outcomes = circuit.outcomes(probabilities[:, None])
+    failing, working = float(outcomes[FAILING, 0]), max(float(outcomes[WORKING, 0]), 0.0)
+    missing = float(circuit.missing(probabilities[:, None], outcomes)[0])
+    if missing <= ROUNDING * failing:
+        return answers.exact(failing, working, "")
+    return answers.bounds(failing, min(failing + missing, 1.0), working, "")
+
+
+def _warn_of_limits(result: Result, was_stopped: bool, control: Control) -> None:
     if any(row["status"] != "exact" for row in result):
         control.observer.warn(
             "the sweep had to drop unlikely states, so the status is bounds, and the pessimistic end is given"
         )
     if unproven := [str(row["budget"]) for row in result if not row["optimal"]]:
-        control.observer.warn(
-            f"for a budget of {', '.join(unproven)}, the set is not proven best; --time-limit can search longer"
-        )
+        advice = "--time-limit can search longer" if was_stopped else "the search saw only the likelier states"
+        control.observer.warn(f"for a budget of {', '.join(unproven)}, the set is not proven best; {advice}")

@@ -48,4 +48,5 @@ def answers_by_level(
     try:
         return {level: answer for group in passes(levels) for level, answer in swept(system, group, control).items()}
     except LimitError as error:
-        raise LimitError(f"{error}; raise the limit, or use --method bounds or --method mc") from None
+        instead = "use --method bounds or --method mc" + " in place of --exact" * request.exact
+        raise error.advised("leave --exact and --method out" if request.frequency else instead) from None

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.analysis.demands import Level
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import Request
@@ -84,7 +85,7 @@ def _possible(distribution: Distribution) -> Distribution:
 
 def _mode_numbers(rows: list[tuple[Capacity, ...]], modes: list[Distribution], cuts: bool) -> Array:
     """Path vectors are rounded up to real states and cut vectors down. Those that no state meets are left out."""
-    vectors = np.empty((len(rows), len(modes)), np.int16)
+    vectors = np.empty((len(rows), len(modes)), SMALL)
     for column, distribution in enumerate(modes):
         capacities = [state for state in distribution.states if not isinstance(state, str)]
         cells = [row[column] for row in rows]

@@ -13,6 +13,7 @@ ORDERINGS = ("none", "o1", "o2", "o3", "o4", "o5")
 VECTOR_KINDS = ("paths", "cuts")
 DEFAULT_REL_ERROR = 0.01
 _ERRORS_IN_AN_INTERVAL = 4  # a 95% interval is about this many standard errors wide
+_USELESS_GAP = 0.5  # of bounds, however rough an estimate would do
 DEFAULT_COVERAGE = 0.999999
 MOST_SAMPLES = 10**10  # where sampling is told to stop by its error or the time, not by a count
 
@@ -53,7 +54,7 @@ class Request:
     @property
     def sampling_gap(self) -> float:
         """The relative width of the interval that sampling aims at. Bounds that are narrower make it needless."""
-        return _ERRORS_IN_AN_INTERVAL * (self.rel_error or DEFAULT_REL_ERROR)
+        return min(_ERRORS_IN_AN_INTERVAL * (self.rel_error or DEFAULT_REL_ERROR), _USELESS_GAP)
 
     def settled(self) -> Request:
         """With the method and the kind of vectors that the other options imply. Raises if they conflict."""

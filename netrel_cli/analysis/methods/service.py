@@ -15,6 +15,7 @@ from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_IN_FULL, ROUNDIN
 from netrel_cli.algorithms.sweep.evaluators.service import Chance, ServiceSweep
 from netrel_cli.algorithms.sweep.evaluators.traced import TracedSweep, raised_to_a_floor
 from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.trees.gates import with_gates_merged
 from netrel_cli.algorithms.system import Band
 from netrel_cli.analysis.frequency import Frequency
 from netrel_cli.analysis.methods import answers
@@ -52,7 +53,7 @@ class Swept:
         self._service = service
         # The sweeps end within their share of the time, and what follows them is then not cut short.
         deadline, self._control = control.with_time_share(_SWEEP_TIME_SHARE).deadline, replace(control, deadline=None)
-        system = service.system if holds_modes else service.system.possible()
+        system = service.system if holds_modes else with_gates_merged(service.system.possible(), 1)
         with control.stage("the search for a tree"):
             layout = Layouts(system, Band(1, 1), self._control).tree
         if layout is None:

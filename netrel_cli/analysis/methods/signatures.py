@@ -68,7 +68,7 @@ def fatal_counts(
                 return count(subject.system, list(subject.failing), control, effort), None
         except LimitError as error:
             if method.name == "exact":
-                raise LimitError(f"{error}; raise the limit, or use --method sample") from None
+                raise error.advised("use --method sample") from None
             control.observer.warn(f"{error}, so the signature is sampled")
     from netrel_cli.algorithms.signatures.sampled import sample_fatal_counts
 

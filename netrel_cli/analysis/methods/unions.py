@@ -12,6 +12,7 @@ from netrel_cli.algorithms.union.events import events_of
 from netrel_cli.algorithms.union.orderings import ordering
 from netrel_cli.algorithms.union.rsdp import rsdp
 from netrel_cli.algorithms.union.ssd import ssd
+from netrel_cli.algorithms.words import SMALL
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import Request
@@ -33,7 +34,7 @@ def by_union(problem: Problem, levels: list[int], request: Request, control: Con
     else:
         require_two_ends(problem, "path vectors", "use --use cuts")
         batches = path_vectors(system, levels, "auto", edge_paths(problem, request.paths), control)
-    by_level: dict[int, list[Array]] = {level: [np.empty((0, len(system.modes)), np.int16)] for level in levels}
+    by_level: dict[int, list[Array]] = {level: [np.empty((0, len(system.modes)), SMALL)] for level in levels}
     held = 0
     with control.stage("listing the vectors"):
         for level, vectors in batches:
@@ -52,7 +53,7 @@ def union_answer(
     vectors: Array, probabilities: Sequence[Sequence[float]], cuts: bool, request: Request, control: Control
 ) -> Answer:
     if cuts:
-        vectors = np.array([len(modes) - 1 for modes in probabilities], np.int16) - vectors
+        vectors = np.array([len(modes) - 1 for modes in probabilities], SMALL) - vectors
         probabilities = [modes[::-1] for modes in probabilities]
     with control.stage(request.method):
         if request.method == "ssd":

@@ -5,6 +5,7 @@ from hypothesis import given
 
 import netrel_cli as netrel
 from tests import naive
+from tests.closeness import close
 from tests.networks import networks, of_edges
 
 
@@ -17,11 +18,11 @@ def test_measures_equal_their_definitions(network):
         demand = naive.demand_of(row)
         now = naive.unreliability(table, demand)
         worst, best = (naive.held(network, table, row["component"], mode, demand) for mode in (0, -1))
-        assert row["birnbaum"] == pytest.approx(worst - best, abs=1e-13)
-        assert row["improvement"] == pytest.approx(now - best, abs=1e-13)
-        assert row["criticality"] == (pytest.approx((now - best) / now, abs=1e-11) if now else None)
-        assert row["raw"] == (pytest.approx(worst / now) if now else math.inf if worst else None)
-        assert row["rrw"] == (pytest.approx(now / best) if best else math.inf)
+        assert row["birnbaum"] == close(worst - best, abs=1e-13)
+        assert row["improvement"] == close(now - best, abs=1e-13)
+        assert row["criticality"] == (close((now - best) / now, abs=1e-11) if now else None)
+        assert row["raw"] == (close(worst / now) if now else math.inf if worst else None)
+        assert row["rrw"] == (close(now / best) if best else math.inf)
 
 
 @pytest.mark.parametrize("weak_end", ["s", "t"])
@@ -29,5 +30,5 @@ def test_a_tiny_importance_beside_a_large_unreliability_keeps_its_digits(weak_en
     network = of_edges([("m", "t" if weak_end == "s" else "s")] * 3, q=1e-10)
     network["links"].append({"id": "weak", "from": weak_end, "to": "m", "q": 0.25})
     rows = netrel.importance(network, source="s", sink="t").rows
-    assert [row["birnbaum"] for row in rows] == pytest.approx([1, 0.75e-20, 0.75e-20, 0.75e-20], rel=1e-9, abs=0)
-    assert rows[-1]["improvement"] == pytest.approx(0.75e-30, rel=1e-9, abs=0)
+    assert [row["birnbaum"] for row in rows] == close([1, 0.75e-20, 0.75e-20, 0.75e-20], rel=1e-9)
+    assert rows[-1]["improvement"] == close(0.75e-30, rel=1e-9)

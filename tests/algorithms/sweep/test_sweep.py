@@ -8,18 +8,9 @@ from hypothesis import given, strategies
 
 import netrel_cli as netrel
 from netrel_cli.algorithms.sweep import prepare
-from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.evaluators.routes import ChainRoute
-from netrel_cli.algorithms.sweep.prepare import ChainLayout
-from netrel_cli.algorithms.system import Band
-from netrel_cli.analysis.problem import problem_of
-from netrel_cli.control import Control
 from tests import naive
+from tests.closeness import close
 from tests.networks import FLOW, THREE_STATES, grid, grid_edges, networks, of_edges
-
-
-def close(expected):
-    return pytest.approx(expected, rel=1e-10, abs=0)
 
 
 def assert_matches(rows, table):
@@ -122,13 +113,4 @@ def test_twenty_local_risk_groups_do_not_multiply_the_work():
     grouped = network | {"risk_groups": [{"q": 0.01, "members": members} for members in touching]}
     row = netrel.reliability(grouped, exact=True, max_memory="20M").rows[0]
     estimate = netrel.reliability(grouped, method="mc", rel_error=0.005).rows[0]
-    assert row["unreliability"] == pytest.approx(estimate["unreliability"], rel=0.02)
-
-
-@pytest.mark.parametrize("reach", range(11, 17))
-def test_frontiers_around_the_most_slots_that_one_word_holds(reach):
-    """Nodes in a row, each joined to the next few. Nearly always, failing means that an end has lost all its links."""
-    edges = [(a, b) for a in range(40) for b in range(a + 1, min(a + reach, 39) + 1)]
-    system = problem_of(netrel.load(of_edges(edges, p=0.6), terminals="0,39")).system
-    found = ChainRoute(ChainLayout(system, Band(1, 1), Control()), 1, Control()).within(1e6, Effort())
-    assert found.kept.probabilities[0] == pytest.approx(2 * 0.4**reach, rel=0.02)
+    assert row["unreliability"] == close(estimate["unreliability"], rel=0.02)

@@ -23,13 +23,10 @@ from netrel_cli.analysis.demands import demands_of
 from netrel_cli.analysis.problem import problem_of
 from netrel_cli.control import Control
 from tests import naive
+from tests.closeness import close
 from tests.networks import FLOW, grid_edges, made_reliable, networks, of_edges
 
 seeds = strategies.integers(0, 10**6)
-
-
-def close(expected):
-    return pytest.approx(expected, rel=1e-10, abs=0)
 
 
 class Case(NamedTuple):
@@ -129,7 +126,7 @@ def test_effects_from_the_pass_back_down_are_within_their_bound(network, seed, t
         for component, effect in found.by_component.items():
             if component < len(case.ids):
                 worst, best = (naive.held(network, table, case.ids[component], mode, case.demand) for mode in (0, -1))
-                assert effect == pytest.approx((best, now - best, worst - best), abs=found.error + 1e-13)
+                assert effect == close((best, now - best, worst - best), abs=found.error + 1e-13)
 
 
 @given(seeds)

@@ -4,6 +4,7 @@ import yaml
 from hypothesis import given, strategies
 
 import netrel_cli
+from tests.closeness import close
 from tests.formats.networks.examples import ALL, GML, SNDLIB
 from tests.networks import networks
 
@@ -34,7 +35,7 @@ def test_the_native_formats_keep_the_answer(tmp_path_factory, network, extension
     netrel_cli.convert(network, file)
     for again, first in zip(netrel_cli.reliability(file), netrel_cli.reliability(network), strict=True):
         assert again["demand"] == first["demand"]
-        assert again["unreliability"] == pytest.approx(first["unreliability"], rel=1e-12)
+        assert again["unreliability"] == close(first["unreliability"], rel=1e-12)
 
 
 @given(

@@ -6,6 +6,7 @@ import networkx
 import pytest
 
 import netrel_cli
+from tests.closeness import close
 
 BRIDGE = [("s", "a", 0.9), ("s", "b", 0.8), ("a", "b", 0.7), ("a", "t", 0.95), ("b", "t", 0.85)]
 TWO_WAY = 0.966935
@@ -68,8 +69,8 @@ THE_BRIDGE = {
 
 @pytest.mark.parametrize("content", THE_BRIDGE.values(), ids=THE_BRIDGE)
 def test_exports_give_the_right_answer(netrel, content):
-    assert netrel(ASK, n_txt=content).column("reliability") == pytest.approx([TWO_WAY])
-    assert netrel("reliability n.txt --source t --sink s").column("reliability") == pytest.approx([TWO_WAY])
+    assert netrel(ASK, n_txt=content).column("reliability") == close([TWO_WAY])
+    assert netrel("reliability n.txt --source t --sink s").column("reliability") == close([TWO_WAY])
 
 
 @pytest.mark.parametrize(
@@ -84,10 +85,10 @@ def test_exports_give_the_right_answer(netrel, content):
 )
 def test_directions(netrel, content, warning):
     run = netrel(f"{ASK} --link-p 0.9", n_txt=content)
-    assert run.column("reliability") == pytest.approx([ONE_WAY_AT_90])
+    assert run.column("reliability") == close([ONE_WAY_AT_90])
     assert warning in run.err
     ignored = netrel(f"{ASK} --link-p 0.9 --ignore-direction")
-    assert (ignored.column("reliability"), ignored.err) == (pytest.approx([0.97848]), "")
+    assert (ignored.column("reliability"), ignored.err) == (close([0.97848]), "")
 
 
 def test_a_street_with_two_arcs_counts_once(netrel):
@@ -113,7 +114,7 @@ def test_no_warning_advises_an_option_that_has_no_effect(netrel):
 def test_pandapowers_lines(netrel):
     table = ",from_bus,to_bus,parallel,in_service\n0,0,1,2,True\n1,1,2,1,True\n2,2,3,1,True\n3,3,0,1,False\n"
     run = netrel("reliability n.csv --source 0 --sink 3 --link-p 0.9", n_csv=table)
-    assert run.column("reliability") == pytest.approx([0.8019])
+    assert run.column("reliability") == close([0.8019])
     assert "left out, since 'in_service' says so: link 'e4'" in run.err
     assert "'parallel' makes several links" in run.err
     assert [link.id for link in netrel_cli.load("n.csv").links] == ["e1", "e1#2", "e2", "e3"]
@@ -152,7 +153,7 @@ def test_null_is_no_name(netrel):
 
 def test_rows_that_start_with_a_hash_are_pointed_out(netrel):
     run = netrel(ASK, n_txt="# a note on this\ns b 0.8\nb t 0.85\n#a s 0.9\n#a t 0.95\n")
-    assert run.column("reliability") == pytest.approx([0.68])
+    assert run.column("reliability") == close([0.68])
     assert "line 4: this row and 1 more look like links" in run.err
     assert netrel(ASK, n_txt="# two links\ns b 0.8\nb t 0.85\n").err == ""
 

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from tests.closeness import close
+
 HEAD = "source: s\nsink: t\nlinks:\n"
 LINK = "  - {from: s, to: t, p: 0.9}\n"
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
@@ -76,7 +78,7 @@ def test_names_are_text_as_typed(netrel):
     text = "source: NO\nsink: 1.10\nlinks:\n- {from: NO, to: 010, q: 1e-1}\n"
     text += "- {from: 010, to: 1.10, p: 90%}\n- {from: NO, to: 1.1, p: 1}\n"
     assert netrel("mps n.yaml", n_yaml=text).column("nodes", str) == ["NO|010|1.10"]
-    assert netrel("reliability n.yaml").column("reliability") == pytest.approx([0.81])
+    assert netrel("reliability n.yaml").column("reliability") == close([0.81])
 
 
 def test_types_defaults_anchors_and_repair_times(netrel):
@@ -92,12 +94,12 @@ links:
   - {from: t, to: s, type: road}
 """
     top = netrel("reliability n.yaml", n_yaml=text).rows[-1]
-    assert (top["demand"], float(top["reliability"])) == ("0.7", pytest.approx(0.99 * 0.8 * 0.5))
+    assert (top["demand"], float(top["reliability"])) == ("0.7", close(0.99 * 0.8 * 0.5))
 
 
 def test_a_distribution_is_normalised_within_its_tolerance(netrel):
     run = netrel("reliability n.yaml", n_yaml=link("states: [0.3333333, 0.3333333, 0.3333333]"))
-    assert run.column("reliability") == pytest.approx([2 / 3, 1 / 3], rel=1e-15)
+    assert run.column("reliability") == close([2 / 3, 1 / 3], rel=1e-15)
 
 
 def test_json_errors_have_lines_too(netrel):

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.closeness import close
+
 ASK = "reliability n.txt --source s --sink t"
 ONCE_A_YEAR_FOR_A_DAY = 24 / (8766 + 24)
 
@@ -33,11 +35,11 @@ def link(fields, more=""):
     ],
 )
 def test_ways_to_say_once_a_year_for_a_day(netrel, content, options):
-    assert netrel(f"{ASK} {options}", n_txt=content).column("unreliability") == pytest.approx([ONCE_A_YEAR_FOR_A_DAY])
+    assert netrel(f"{ASK} {options}", n_txt=content).column("unreliability") == close([ONCE_A_YEAR_FOR_A_DAY])
     for copy in ("m.yaml", "m.graphml"):
         netrel(f"convert n.txt {options} -o {copy}")
         again = netrel(f"reliability {copy} --source s --sink t")
-        assert again.column("unreliability") == pytest.approx([ONCE_A_YEAR_FOR_A_DAY])
+        assert again.column("unreliability") == close([ONCE_A_YEAR_FOR_A_DAY])
 
 
 @pytest.mark.parametrize(
@@ -69,7 +71,7 @@ def test_a_column_is_parsed_only_when_the_question_needs_it(netrel):
 def test_a_missing_length_is_the_great_circle_with_a_warning(netrel):
     places = "id,lon,lat\ns,0,0\nt,90,0\n"
     run = netrel(f"{ASK} --nodes p.csv --link-rate-per-km 1e-4 --link-mttr 24", n_txt="s t\n", p_csv=places)
-    assert run.column("unreliability") == pytest.approx([ONCE_A_YEAR_FOR_A_DAY], rel=1e-3)
+    assert run.column("unreliability") == close([ONCE_A_YEAR_FOR_A_DAY], rel=1e-3)
     assert "great circle" in run.err
     assert "taken to be km" in netrel(f"{ASK} --link-rate-per-km 1 --link-mttr 1", n_txt="from,to,length\ns,t,1\n").err
 
@@ -85,10 +87,10 @@ GRID += " --column nodes.demand=3 --column supplies.capacity=3"
 
 def test_three_tables_make_one_network(netrel):
     run = netrel(f"reliability {GRID}", **TABLES)
-    assert (run.rows[0]["demand"], run.column("reliability")) == ("35", pytest.approx([0.72]))
+    assert (run.rows[0]["demand"], run.column("reliability")) == ("35", close([0.72]))
     assert "g.csv, line 3: mttf and mttr are both 0" in run.err
     assert netrel(f"importance {GRID}").column("component", str) == ["A1", "CT", "Old"]
-    assert netrel(f"reliability {GRID} --source 101").column("reliability") == pytest.approx([0.8])
+    assert netrel(f"reliability {GRID} --source 101").column("reliability") == close([0.8])
     assert netrel(f"importance {GRID} --terminals all").column("component", str) == ["A1"]
     assert sorted(netrel(f"mps {GRID}").column("nodes", str)) == ["101", "101|102", "102", "102|101"]
     netrel(f"convert {GRID} -o m.yaml")
@@ -97,7 +99,7 @@ def test_three_tables_make_one_network(netrel):
 
 def test_supplies_and_demands_at_one_node_need_no_links(netrel):
     text = "supplies:\n" + "- {node: x, capacity: 10, p: 0.9}\n" * 2 + "demands: {x: 15}\n"
-    assert netrel("reliability n.txt", n_txt=text).column("reliability") == pytest.approx([0.81])
+    assert netrel("reliability n.txt", n_txt=text).column("reliability") == close([0.81])
     assert netrel("reliability n.txt --supply-q 0.5").column("reliability") == [0.25]
     assert netrel("dmps n.txt").rows == [{"demand": "15", "supply1": "10", "supply2": "10"}]
     assert netrel("mcs n.txt").column("components", str) == ["supply1|supply2"]

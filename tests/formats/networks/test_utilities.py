@@ -6,6 +6,7 @@ import json
 import pytest
 import yaml
 
+from tests.closeness import close
 from tests.formats.networks.examples import DOT, EPANET, GEOJSON, MATPOWER
 
 ONE_DEGREE = 111.195  # km
@@ -44,7 +45,7 @@ def test_epanet(netrel):
 
 def test_pumps_and_valves_do_not_fail_by_length(netrel):
     run = netrel("reliability n.inp --source R --sink J2 --link-rate-per-km 10 --link-mttr 876.6", n_inp=EPANET)
-    assert run.column("unreliability") == pytest.approx([0.3048 / 1.3048])
+    assert run.column("unreliability") == close([0.3048 / 1.3048])
 
 
 def test_a_failing_node_may_share_a_links_id(netrel):
@@ -60,7 +61,7 @@ def test_matpower(netrel):
     assert found["demands"] == {"2": 40.5, "4": 10}
     assert [node["attributes"]["label"] for node in found["nodes"].values()][:2] == ["Mill; 100% ]", "O'Hare"]
     run = netrel("reliability n.txt --link-p 0.9 --supply-q 0.5")
-    assert (run.rows[0]["demand"], run.column("reliability")) == ("50.5", pytest.approx([0.5 * 0.81]))
+    assert (run.rows[0]["demand"], run.column("reliability")) == ("50.5", close([0.5 * 0.81]))
 
 
 @pytest.mark.parametrize(
@@ -81,10 +82,8 @@ def test_an_isolated_bus_is_out_of_service(netrel):
 
 
 def test_geojson_lines_meet_at_equal_end_points(netrel):
-    assert netrel("reliability n.txt --terminals Works,n2", n_txt=GEOJSON).column("reliability") == pytest.approx(
-        [0.36]
-    )
-    assert netrel("info n.txt --details").column("length_km") == pytest.approx([3 * ONE_DEGREE], rel=1e-4)
+    assert netrel("reliability n.txt --terminals Works,n2", n_txt=GEOJSON).column("reliability") == close([0.36])
+    assert netrel("info n.txt --details").column("length_km") == close([3 * ONE_DEGREE], rel=1e-4)
     assert "within about a metre" in netrel("info n.txt", n_txt=GEOJSON.replace("[1.0, 1, 30]", "[1.000001, 1]")).err
     assert "not split there" in netrel("info n.txt", n_txt=GEOJSON.replace("[1.0, 1, 30]", "[0, 1]")).err
 

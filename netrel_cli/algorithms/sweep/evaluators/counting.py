@@ -18,6 +18,7 @@ from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, Sweep
 from netrel_cli.algorithms.sweep.prepare import ChainLayout
 from netrel_cli.algorithms.system import Band, System
+from netrel_cli.algorithms.words import INDEX, largest, require_room
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
@@ -97,7 +98,8 @@ def _count_modulo(layers: list[_Layer], modulus: int, held: int, control: Contro
     weights = _Weights(np.array([0, 0, 0, 1]), np.zeros(1, np.int32), np.ones(1, np.int64))
     index_count = 1 + sum(int(layer.shifts.max()) for layer in layers)
     for number, layer in enumerate(layers):
-        inflow = _Inflow(np.zeros(layer.children + 2, np.int64), np.empty(layer.arrows.size, np.int32))
+        require_room(layer.arrows.size, largest(INDEX), "arrows in one step of the count")
+        inflow = _Inflow(np.zeros(layer.children + 2, np.int64), np.empty(layer.arrows.size, INDEX))
         _invert(layer.arrows.reshape(-1), inflow)
         most_terms = int(weights.starts[-1]) * len(layer.shifts)
         effort.spend(most_terms // 8)

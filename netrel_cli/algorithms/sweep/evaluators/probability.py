@@ -9,10 +9,10 @@ from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.core import Core
 from netrel_cli.algorithms.sweep.evaluators.routes import Outcomes
 from netrel_cli.algorithms.sweep.trees.reductions import factors
-from netrel_cli.algorithms.system import Band, Modes, System, coarsened
+from netrel_cli.algorithms.system import Band, Modes, System, coarsened, total_rounding
 from netrel_cli.control import Control, without_garbage_collection
 
-_SUM_ERROR = 1e-12  # how far rounding can move the total of a sweep's weights
+_PARTS_A_LINK = 3  # itself, and as many nodes and gates again as is likely
 
 
 class Bracket(NamedTuple):
@@ -44,7 +44,7 @@ class ValueSweep:
         low = high = self._solved
         dropped = 0.0
         for core in self._cores:
-            worst, best = _enclosing(core.outcomes, self._band.high)
+            worst, best = _enclosing(core.outcomes, self._band.high, core.links)
             dropped = dropped * self._working(*core.outcomes) + core.outcomes.dropped * self._working(low)
             low, high = low.combined(worst, min), high.combined(best, min)
         return Bracket(low.mapped(self._unscaled), high.mapped(self._unscaled), dropped)
@@ -101,7 +101,7 @@ class ValueSweep:
         return min(value * self._unit, self._high) if value >= self._band.low else 0
 
 
-def _enclosing(outcomes: Outcomes, top: int) -> tuple[Modes, Modes]:
+def _enclosing(outcomes: Outcomes, top: int, links: int) -> tuple[Modes, Modes]:
     """The outcomes with what was dropped at its worst, and at its best.
 
     Separate subtrees can drop the same history, so `dropped` may be more than what is missing from the total.
@@ -109,5 +109,8 @@ def _enclosing(outcomes: Outcomes, top: int) -> tuple[Modes, Modes]:
     if not outcomes.dropped:
         return outcomes.kept, outcomes.kept
     missing = max(1.0 - math.fsum(outcomes.kept.probabilities), 0.0)
-    at_worst, at_best = (0, min(outcomes.dropped, missing + _SUM_ERROR)), (top, min(outcomes.dropped, missing))
+    at_worst, at_best = (
+        (0, min(outcomes.dropped, missing + total_rounding(_PARTS_A_LINK * links))),
+        (top, min(outcomes.dropped, missing)),
+    )
     return Modes.of([*outcomes.kept.pairs(), at_worst]), Modes.of([*outcomes.kept.pairs(), at_best])

@@ -63,7 +63,7 @@ class Recorder:
             self._record_chain(Sweep(layout.plan, layout.kind(), self._control, effort), recording)
         return Circuit(recording, self._control)
 
-    def closely(self, priorities: Probabilities, share: float, effort: Effort) -> Circuit:
+    def closely(self, priorities: Probabilities, share: float, effort: Effort, hoped: float = 1.0) -> Circuit:
         """Drop what is unlikely by these priorities, down to this share of failing if the effort allows."""
         if not (self._layouts and self._layouts.tree):
             raise LimitError("the network is too wide to sweep")
@@ -73,9 +73,11 @@ class Recorder:
         )
 
         def aim(summit: Summit) -> float:
-            return share * float(summit.table.weights[self._outcomes(sweep.climb, summit) == FAILING].sum())
+            # Priorities can sum to more than 1, which swells all weights alike.
+            weights = summit.table.weights
+            return share * float(weights[self._outcomes(sweep.climb, summit) == FAILING].sum() / max(weights.sum(), 1))
 
-        summit = sweep.closely(aim, aim, effort)
+        summit = sweep.closely(aim, lambda summit: aim(summit) * min(hoped / share, 1), effort)
         self._record_tree(sweep.climb, summit, recording)
         return Circuit(recording, self._control, _dropped(summit, priorities))
 

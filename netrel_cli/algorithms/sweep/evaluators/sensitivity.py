@@ -7,6 +7,7 @@ from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
 from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_IN_FULL
 from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
@@ -29,7 +30,7 @@ def effects(system: System, demand: int, control: Control, small_ones_too: bool 
     core = pruned(with_fixed_root(scaled, band.high))
     if core is None:
         return Effects(1.0, {})
-    layouts = Layouts(core, band, control)
+    layouts = Layouts(with_gates_spread(core, band.high), band, control)
     try:
         return _in_full(layouts, band, control, small_ones_too)
     except LimitError:
@@ -37,9 +38,10 @@ def effects(system: System, demand: int, control: Control, small_ones_too: bool 
             raise
     from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
 
-    found = TreeEffects(layouts.tree, band.high, control).closely(Effort(_DROPPING_EFFORT), small_ones_too)
+    sweep = TreeEffects(layouts.tree, band.high, control)
+    found = sweep.closely(Effort(_DROPPING_EFFORT), small_ones_too)
     if found.is_too_loose:
-        raise LimitError(f"the sweep (width {layouts.tree.width}) cannot get close within its memory and work")
+        raise sweep.obstacle
     return found
 
 

@@ -24,11 +24,11 @@ from netrel_cli.algorithms.sweep.evaluators.needs import (
 )
 from netrel_cli.algorithms.sweep.evaluators.replay import derivatives_under, weights_under
 from netrel_cli.algorithms.sweep.evaluators.traced import TracedSweep
+from netrel_cli.algorithms.words import largest, require_room
 from netrel_cli.control import Control
-from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
 
-_MOST_NEEDS = np.iinfo(np.int16).max  # of one state
+_PLACE = np.int16  # in a state's list of needs
 
 
 class _Connects(Protocol):
@@ -64,9 +64,8 @@ class ServiceSweep:
             outer, inner = needs.pop(trace.sides.outer), needs.pop(trace.sides.inner)
             room = FIRST_NEED + self._plan.rims[table].bit_count()  # enough for partitions, and mostly for reach
             while not self._follow(trace, outer, inner, merged := _no_needs(len(trace.table.weights), room)):
-                room *= 2
-                if room > _MOST_NEEDS:
-                    raise LimitError("the one-way links leave too many ways for a node to be reached")
+                require_room(room + 1, largest(_PLACE), "ways in which one-way links can reach a node")
+                room = min(2 * room, largest(_PLACE))
             needs[table] = merged
             self.places.append(int(merged.counts.max(initial=FIRST_NEED)))
             held += sum(fates.places.nbytes for fates in self.fates[table]) + 8 * merged.counts.size * self.places[-1]
@@ -86,7 +85,7 @@ class ServiceSweep:
                 self._climb.keys_of(sides.inner).take(arrows.inner, 0),
             )
             reachers = np.empty((len(arrows.merged), bag.bit_count()), np.int64)
-            places = np.empty(len(arrows.merged) * most_of_a_pair, np.int16)
+            places = np.empty(len(arrows.merged) * most_of_a_pair, _PLACE)
             if most_of_a_pair:
                 cast(_Connects, self._climb.kind).reachers(sides, *keys, arrows.runs, reachers)
                 filled = follow(arrows, reachers, bag, leaving, outer, inner, merged, places)
@@ -156,7 +155,7 @@ class ServiceSweep:
 
 
 def _no_needs(states: int, room: int) -> Needs:
-    return Needs(np.empty((states, room), np.int64), np.full(states, FIRST_NEED, np.int16))
+    return Needs(np.empty((states, room), np.int64), np.full(states, FIRST_NEED, _PLACE))
 
 
 def _of(sides: Sides, arrays: list[Array]) -> OfSides:

@@ -6,7 +6,7 @@ import math
 import statistics
 from collections.abc import Callable, Sequence
 
-from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.engine.climb import Climb, Summit
 from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, Pace
 from netrel_cli.algorithms.sweep.prepare import TreeLayout
@@ -34,6 +34,7 @@ class TracedSweep:
         self.climb = Climb(self.plan, layout.kind(), control, priorities, keep_arrows=True)
         self._control, self._pace = control, Pace(layout.overhead)
         self._summit: Summit | None = None
+        self.obstacle: LimitError = OutOfEffort()  # what last stopped a closer sweep
 
     def least_priority(self, component: int) -> float:
         """With the component held in any mode, at most the dropped weight over this is missing."""
@@ -58,7 +59,8 @@ class TracedSweep:
             try:
                 with effort.at_most(cheap - self._pace.spent if is_close else math.inf) as allowed:
                     summit = self._pace.sweep(self.above, (hoped if is_close else needed)(summit), allowed)
-            except LimitError:
+            except LimitError as error:
+                self.obstacle = error
                 # A sweep that was stopped has taken the arrows of the last whole one with it.
                 return (
                     summit if self.climb.has_all_traces else self.climb.run(self._pace.rounds[-1].threshold, Effort())

@@ -15,6 +15,7 @@ from netrel_cli.algorithms.sweep.evaluators.replay import chances_at_leaves, wei
 from netrel_cli.algorithms.sweep.evaluators.traced import Aim, TracedSweep, raised_to_a_floor
 from netrel_cli.algorithms.sweep.prepare import TreeLayout
 from netrel_cli.control import Control
+from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
 
 _RARE_SUCCESS = 1e-3  # below it, differences have more digits between chances of success, which takes a second pass
@@ -26,6 +27,10 @@ class TreeEffects:
         self._sweep = TracedSweep(layout, control, raised_to_a_floor(layout))
         self._climb = self._sweep.climb
         self._least_priority = min(self._sweep.least_priority(piece.component) for piece in layout.plan.pieces.listed)
+
+    @property
+    def obstacle(self) -> LimitError:
+        return self._sweep.obstacle
 
     def above(self, threshold: float, effort: Effort) -> Effects:
         """With the pairs of states that are less likely than the threshold dropped."""

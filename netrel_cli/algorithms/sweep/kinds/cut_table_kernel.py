@@ -13,9 +13,10 @@ import numpy as np
 
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.system import Band
+from netrel_cli.algorithms.words import WORD_BITS, largest
 from netrel_cli.jit import Array, inline_kernel, kernel
 
-WIDEST_TABLE = 18
+WIDEST_TABLE = 18  # nodes. One state then has 2^18 entries, and a few thousand fill the memory
 _BLOCK_BYTES = 1 << 15  # tables worked on together fit the first-level cache
 _LEAST_LANE_BYTES = 128  # fewer would leave the vector loops no full turn
 _MOST_LANES = 512
@@ -27,8 +28,12 @@ class Packing(NamedTuple):
     bits: int  # of an entry
     first_word: int
 
+    @property
+    def per_word(self) -> int:
+        return WORD_BITS // self.bits
+
     def words(self, entries: int) -> int:
-        return self.first_word + -(-entries // (64 // self.bits))
+        return self.first_word + -(-entries // (self.per_word))
 
 
 class Outlook(NamedTuple):
@@ -59,7 +64,7 @@ class Scratch(NamedTuple):
 
 def entry_type(band: Band) -> Any:
     """The narrowest type that holds the sum of two entries."""
-    return next(kind for kind in (np.uint8, np.int16, np.int32, np.int64) if 2 * band.high <= np.iinfo(kind).max)
+    return next(kind for kind in (np.uint8, np.int16, np.int32, np.int64) if 2 * band.high <= largest(kind))
 
 
 def most_lanes(entries: int, dtype: Any) -> int:
@@ -69,7 +74,7 @@ def most_lanes(entries: int, dtype: Any) -> int:
 
 @kernel
 def unpack(keys: Array, start: int, lanes: int, packing: Packing, high: int, table: Array, words: Array) -> None:
-    per_word, mask = 64 // packing.bits, (1 << packing.bits) - 1
+    per_word, mask = WORD_BITS // packing.bits, (1 << packing.bits) - 1
     entries = len(table) - 1
     for column in range(packing.first_word, keys.shape[1]):
         for lane in range(lanes):
@@ -119,7 +124,7 @@ def canonicalise(lanes: int, outlook: Outlook, scratch: Scratch) -> None:
 @kernel
 def pack(lanes: int, packing: Packing, scratch: Scratch, keys: Array) -> None:
     table, words, rows = scratch.child, scratch.word, scratch.row
-    per_word = 64 // packing.bits
+    per_word = WORD_BITS // packing.bits
     for column in range(packing.first_word, keys.shape[1]):
         for lane in range(lanes):
             words[lane] = 0

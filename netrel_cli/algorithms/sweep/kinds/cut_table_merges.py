@@ -3,6 +3,18 @@
 Bit i of an index is set when the rim's i-th node is on the root's side, as in `cut_tables`. With several targets the
 top bit is the *claim*: a target with a link inside must lie on the far side.
 
+Take a demand of 3, so two bits an entry, and the rim a, b. One table has a link of 2 from the root to a, and the other
+a link of 1 between a and b:
+
+    entry                3      2      1      0
+    on the root's side   a, b   b      a      neither
+    first table          00     10     00     10         as a key: word 0 for gates, and word 1 = 0b00_10_00_10
+    second table         00     01     01     00
+    their sum            00     11     01     10
+
+If a has no other link, it is forgotten, and takes whichever side is cheaper. That leaves 00 for b near, and 01 for b
+far: one unit can get to b.
+
 An entry may be lowered only by what holds of the tables outside even after they have been lowered too. So on a tree,
 the worst that the outside links can do decides states early, and never lowers an entry.
 """
@@ -29,11 +41,11 @@ from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import (
 )
 from netrel_cli.algorithms.sweep.trees.tree_plan import ROOT_SLOT, SINK_SLOT, TreePlan, outside_capacities, slots_of
 from netrel_cli.algorithms.system import Band
+from netrel_cli.algorithms.words import MASK_BITS, WORD_BITS, require_room
 from netrel_cli.control import Control
-from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array, kernel
 
-_WIDEST_MERGE = 20
+_WIDEST_MERGE = WIDEST_TABLE + 2  # nodes on either rim. Each pair of states takes a sum for every way to split them
 _BYTES_PER_ENTRY = 48  # of each table's outlook, and of the best and worst tables that it is made from
 
 # Units of effort for a pair, as measured: a fixed part, one for each word of its key, and one for each byte added.
@@ -68,8 +80,8 @@ class CutTableMerges:
         self._dtype = tables.entry_type(band)
         self._packing = Packing(band.high.bit_length(), first_word=1)
         meeting = max((plan.rims[left] | plan.rims[right]).bit_count() for left, right in plan.children)
-        if plan.width > WIDEST_TABLE or meeting > _WIDEST_MERGE:
-            raise LimitError(f"a step would have {meeting} nodes, and cut tables hold at most {WIDEST_TABLE}")
+        require_room(plan.width, WIDEST_TABLE, "nodes of a cut table")
+        require_room(meeting, _WIDEST_MERGE, "nodes in a merge of two cut tables")
         control.reserve(_BYTES_PER_ENTRY * sum(map(self._entries, range(len(plan.rims)))), "the exact sweep's tables")
         self._outlooks = self._look_outside(control)
 
@@ -137,9 +149,9 @@ class CutTableMerges:
         entries, bits = self._leaf_entries(leaf, capacity), self._packing.bits
         words = [0] * (self._packing.words(len(entries)) - 1)
         for index, entry in enumerate(entries):
-            word, place = divmod(index, 64 // bits)
+            word, place = divmod(index, self._packing.per_word)
             words[word] |= entry << (place * bits)
-        return [word - (word >> 63 << 64) for word in words]  # as signed words
+        return [word - (word >> MASK_BITS << WORD_BITS) for word in words]  # as signed words
 
     def pair_effort(self, sides: Sides) -> float:
         words = self._packing.words(self._entries(sides.merged))
@@ -168,7 +180,7 @@ class CutTableMerges:
         return keys
 
     def final_values(self, keys: Array) -> list[int]:
-        word, place = divmod(int(self._claims), 64 // self._packing.bits)
+        word, place = divmod(int(self._claims), self._packing.per_word)
         return list(((keys[:, 1 + word] >> (place * self._packing.bits)) & ((1 << self._packing.bits) - 1)).tolist())
 
 

@@ -25,8 +25,8 @@ from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import (
 from netrel_cli.algorithms.sweep.kinds.cut_table_steps import Rule, expand_tables
 from netrel_cli.algorithms.sweep.trees.chain_plan import Plan
 from netrel_cli.algorithms.system import Band
+from netrel_cli.algorithms.words import require_room
 from netrel_cli.control import Control
-from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
 
 _ENTRY_EFFORT = 0.12  # as measured. Narrow entries are many to a word
@@ -56,8 +56,7 @@ class CutTables:
         self._packing = Packing(band.high.bit_length(), plan.gate_words)
         self._shapes, self._frontiers = _shapes(plan)
         widest = max(map(len, self._frontiers.values()))
-        if widest > WIDEST_TABLE:
-            raise LimitError(f"the frontier is {widest} nodes wide, and cut tables hold at most {WIDEST_TABLE}")
+        require_room(widest, WIDEST_TABLE, "nodes of a cut table")
         entries = sum(1 << len(frontier) for frontier in self._frontiers.values())
         control.reserve(4 * entries * np.dtype(self._dtype).itemsize, "the exact sweep's tables")
         self._outlooks: dict[int, Outlook] = {}

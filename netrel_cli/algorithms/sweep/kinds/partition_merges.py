@@ -16,10 +16,10 @@ import numpy as np
 
 from netrel_cli.algorithms.machine import count_ones, unsigned
 from netrel_cli.algorithms.sweep.engine.tables import FAILED, WORKED, Runs, Sides
-from netrel_cli.algorithms.sweep.trees.tree_plan import ROOT_SLOT, TreePlan, slots_of
+from netrel_cli.algorithms.sweep.trees.tree_plan import NODE_SLOTS, ROOT_SLOT, TreePlan, slots_of
 from netrel_cli.jit import Array, inline_kernel, kernel
 
-_NEEDY = 64
+_NEEDY = 1 << NODE_SLOTS.bit_length()  # above any group's number, and below a byte's top bit, which may be a sign
 _ROOT = 1 << ROOT_SLOT
 
 # An unpacked state is a row: the needy nodes' mask, the number of groups, and each group's mask, the root's first.

@@ -1,9 +1,8 @@
 """The state kind for undirected connectivity: which frontier nodes are joined, and to a terminal.
 
-Each frontier node owns a slot of 4 bits (8 on frontiers wider than 15). The lowest slot of a group
-leads it, and holds all ones if the group has a terminal, else 0. The others hold the leader's slot
-plus one. A free slot holds 0 too, so a node enters without changing any state, and most steps have
-a mode that changes nothing.
+`one_word` has a picture of a state. Here a state may have gates and several words, and slots have eight bits on
+frontiers too wide for four. A free slot holds 0, as a node on its own does. So a node enters without changing any
+state, and most steps have a mode that changes nothing.
 """
 
 from __future__ import annotations
@@ -17,18 +16,27 @@ from netrel_cli.algorithms.key_table import copy_row, rows_equal
 from netrel_cli.algorithms.machine import count_ones, lowest_one, unsigned, wrapping_multiply
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS, Batch, Transition
 from netrel_cli.algorithms.sweep.kinds import one_word
-from netrel_cli.algorithms.sweep.kinds.one_word import UNDECIDED, Rule
+from netrel_cli.algorithms.sweep.kinds.one_word import (
+    SLOT_BITS,
+    UNDECIDED,
+    Rule,
+    can_have_followers,
+    in_each_slot,
+    marked_code,
+    most_slots,
+)
 from netrel_cli.algorithms.sweep.trees.chain_plan import Plan
-from netrel_cli.errors import LimitError
+from netrel_cli.algorithms.words import WORD_BITS, require_room
 from netrel_cli.jit import Array, inline_kernel, kernel
 
-_MOST_SLOTS = 255
+_WIDE_SLOT_BITS = 8
 
 
 class _Layout(NamedTuple):
     gate_words: int
     log_bits: int  # of a slot
     ones: int  # a word with 1 in each slot
+    marked: int
 
 
 class Partitions:
@@ -38,11 +46,12 @@ class Partitions:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._rules, slots = _rules(plan)
-        if slots > _MOST_SLOTS:
-            raise LimitError(f"the frontier is {slots} nodes wide, and partitions hold at most {_MOST_SLOTS}")
-        log_bits, ones = (2, one_word.ONES) if slots <= one_word.MOST_SLOTS else (3, 0x0101010101010101)
-        self._layout = _Layout(plan.gate_words, log_bits, ones)
-        self._words = plan.gate_words + -(-(slots << log_bits) // 64)
+        require_room(slots, most_slots(_WIDE_SLOT_BITS), "nodes on the sweep's frontier")
+        bits = SLOT_BITS if slots <= most_slots(SLOT_BITS) else _WIDE_SLOT_BITS
+        ones = in_each_slot(bits, WORD_BITS // bits)
+        self._layout = _Layout(plan.gate_words, bits.bit_length() - 1, ones, marked_code(bits))
+        self._words = plan.gate_words + -(-slots * bits // WORD_BITS)
+        self._is_one_word = self._words == 1 and bits == SLOT_BITS
 
     def root(self) -> Array:
         return np.zeros((1, self._words), np.int64)
@@ -55,7 +64,7 @@ class Partitions:
         capacities = np.array(self._plan.steps[index].modes.capacities)
 
         def expand(parents: Array, first: int, batch: Batch) -> int:
-            if self._words == 1 and self._layout.ones == one_word.ONES:
+            if self._is_one_word:
                 return one_word.expand(parents, first, capacities, rule, np.empty((2, len(parents)), np.int64), batch)
             return _expand(parents, first, capacities, rule, self._layout, batch)
 
@@ -98,14 +107,9 @@ def _rules(plan: Plan) -> tuple[dict[int, Rule], int]:
 
 
 @inline_kernel
-def _marked(layout: _Layout) -> int:
-    return (1 << (1 << layout.log_bits)) - 1
-
-
-@inline_kernel
 def _get(keys: Array, row: int, slot: int, layout: _Layout) -> int:
     bit = slot << layout.log_bits
-    return int(keys[unsigned(row), unsigned(layout.gate_words + (bit >> 6))] >> (bit & 63)) & _marked(layout)
+    return int(keys[unsigned(row), unsigned(layout.gate_words + (bit >> 6))] >> (bit & 63)) & layout.marked
 
 
 @inline_kernel
@@ -126,14 +130,13 @@ def _holding(word: int, code: int, layout: _Layout) -> int:
 
 @inline_kernel
 def _followers(word: int, leader: int, layout: _Layout) -> int:
-    """The last slot can have none, and its code would be that of a mark."""
-    return _holding(word, leader + 1, layout) if leader + 1 < _marked(layout) else 0
+    return _holding(word, leader + 1, layout) if can_have_followers(leader, layout.marked) else 0
 
 
 @inline_kernel
 def _leader(keys: Array, row: int, slot: int, layout: _Layout) -> int:
     code = _get(keys, row, slot, layout)
-    return slot if code == 0 or code == _marked(layout) else code - 1
+    return slot if code == 0 or code == layout.marked else code - 1
 
 
 @inline_kernel
@@ -156,7 +159,7 @@ def _join(keys: Array, row: int, rule: Rule, layout: _Layout, words: int) -> int
     if rule.all_met and first & second:
         marked = 0
         for word in range(layout.gate_words, words):
-            marked += count_ones(_holding(keys[unsigned(row), word], _marked(layout), layout))
+            marked += count_ones(_holding(keys[unsigned(row), word], layout.marked, layout))
         if marked == 1:
             return WORKS
     return UNDECIDED
@@ -166,12 +169,12 @@ def _join(keys: Array, row: int, rule: Rule, layout: _Layout, words: int) -> int
 def _drop(keys: Array, row: int, slot: int, rule: Rule, layout: _Layout, words: int) -> int:
     code = _get(keys, row, slot, layout)
     _set(keys, row, slot, 0, layout)
-    if code != 0 and code != _marked(layout):
+    if code != 0 and code != layout.marked:
         return UNDECIDED
     for word in range(layout.gate_words, words):
         followers = _followers(keys[unsigned(row), word], slot, layout)
         if followers:
-            heir = (64 * (word - layout.gate_words) + lowest_one(followers)) >> layout.log_bits
+            heir = (WORD_BITS * (word - layout.gate_words) + lowest_one(followers)) >> layout.log_bits
             _hand_over(keys, row, slot, heir, layout, words)
             _set(keys, row, heir, code, layout)
             return UNDECIDED
@@ -184,9 +187,9 @@ def _apply(keys: Array, row: int, up: bool, rule: Rule, layout: _Layout, words: 
     if rule.a == rule.b:
         return UNDECIDED if up else _drop(keys, row, rule.a, rule, layout, words)
     if rule.mark_a:
-        _set(keys, row, rule.a, _marked(layout), layout)
+        _set(keys, row, rule.a, layout.marked, layout)
     if rule.mark_b:
-        _set(keys, row, rule.b, _marked(layout), layout)
+        _set(keys, row, rule.b, layout.marked, layout)
     outcome = _join(keys, row, rule, layout, words) if up else UNDECIDED
     if rule.last and rule.all_terminals:
         return WORKS if _leader(keys, row, rule.a, layout) == _leader(keys, row, rule.b, layout) else FAILS

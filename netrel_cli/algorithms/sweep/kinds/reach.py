@@ -4,6 +4,15 @@ Each rim node has a *row*: the mask of the rim nodes that reach it, over the lin
 cut table takes 2^w entries. An only target has a row in every table. With several, each one that leaves the rim
 unreached leaves its row behind as a *need*: one of these nodes must be reached from outside.
 
+Say that the root has slot 0, and the rim nodes a, b and c have slots 1 to 3. Inside, the root reaches a, b reaches c,
+and b also reaches a target that has left the rim. Rows are as wide as there are slots, and never span two words:
+
+    word 0   gates and outcome
+    word 1   ...  0100  0000  0001      rows of c, b and a: b reaches c, nothing reaches b, the root reaches a
+    word 2              0100            a need: b must be reached
+
+Merged with a link from a to b, the root reaches all three, and the need is met.
+
 What cannot matter is cleared, so that more states coincide. A row that has the root holds nothing else. A node that
 no outside link enters is in no row, and one that no outside link leaves has no row. Where else a node leads is
 forgotten once it reaches an only target.
@@ -18,6 +27,7 @@ import numpy as np
 from netrel_cli.algorithms.machine import count_ones, lowest_one, unsigned
 from netrel_cli.algorithms.sweep.engine.tables import FAILED, WORKED, Runs, Sides
 from netrel_cli.algorithms.sweep.trees.tree_plan import ROOT_SLOT, SINK_SLOT, TreePlan, outside_capacities, slots_of
+from netrel_cli.algorithms.words import MASK_BITS, WORD_BITS
 from netrel_cli.jit import Array, inline_kernel, kernel
 
 _ROOT, _SINK = 1 << ROOT_SLOT, 1 << SINK_SLOT
@@ -63,14 +73,14 @@ class Reach:
 
     def _row_words(self, table: int) -> int:
         """The length of a key without its needs."""
-        return 1 + -(-self._rows[table].bit_count() // (63 // self._bits))
+        return 1 + -(-self._rows[table].bit_count() // (MASK_BITS // self._bits))
 
     def leaf_words(self, leaf: int, capacity: int) -> list[int]:
         words = [0] * (self._row_words(leaf) - 1)
         with_rows = slots_of(self._rows[leaf])
         for tail, head in self._plan.slot_arcs(self._plan.pieces.listed[leaf]) if capacity else ():
             if head in with_rows:
-                word, place = divmod(with_rows.index(head), 63 // self._bits)
+                word, place = divmod(with_rows.index(head), MASK_BITS // self._bits)
                 words[word] |= 1 << (tail + place * self._bits)
         return words
 
@@ -129,9 +139,9 @@ def _place(node: int, with_rows: int) -> int:
 @inline_kernel
 def _unpack(rule: _Rule, key: Array, own_rows: int, first_need: int, rows: Array) -> int:
     """Spread a key over the rows of both sides. Its needs go from `first_need` on; the place after them is given."""
-    word, shift = 0, 64
+    word, shift = 0, WORD_BITS
     while own_rows:
-        if shift + rule.bits > 63:
+        if shift + rule.bits > MASK_BITS:
             word, shift = word + 1, 0
         node = own_rows & -own_rows
         rows[_place(node, rule.outer_rows | rule.inner_rows)] = (key[word] >> shift) & ~(-1 << rule.bits)
@@ -161,9 +171,9 @@ def _pack_rows(rule: _Rule, rows: Array, key: Array) -> tuple[int, int]:
     with_rows = rule.outer_rows | rule.inner_rows
     reaching_sink = rows[0] if rule.sink else 0
     remaining, reached = rule.rows, 0
-    word, shift = 0, 64
+    word, shift = 0, WORD_BITS
     while remaining:
-        if shift + rule.bits > 63:
+        if shift + rule.bits > MASK_BITS:
             word, shift = word + 1, 0
         node = remaining & -remaining
         row = rows[unsigned(_place(node, with_rows))] & rule.entered & ~node

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from netrel_cli.algorithms.sweep.trees.pieces import Piece, pieces_of
 from netrel_cli.algorithms.system import Edge, Modes, System
-from netrel_cli.errors import LimitError
+from netrel_cli.algorithms.words import MASK_BITS, require_room
 
-_GATE_BITS = 63
+_MOST_OPEN_GATES = MASK_BITS  # each has a bit of a state's first word
 
 
 class Step(NamedTuple):
@@ -49,15 +49,15 @@ def _steps(pieces: list[Piece], system: System) -> list[Step]:
     ends = [piece.ends() for piece in pieces]
     node_uses = Counter(node for nodes in ends for node in nodes)
     gate_uses = Counter(gate for piece in pieces for gate in piece.gates)
-    free_bits = [1 << bit for bit in range(_GATE_BITS)]
+    free_bits = [1 << bit for bit in range(_MOST_OPEN_GATES)]
     bit_of: dict[int, int] = {}
     entered: set[int] = set()
     steps = []
     for piece, nodes in zip(pieces, ends, strict=True):
         for gate in piece.gates:
             if gate not in bit_of:
-                if not free_bits:
-                    raise LimitError(f"more than {_GATE_BITS} risk groups and failing nodes are open at once")
+                open_gates = _MOST_OPEN_GATES - len(free_bits) + 1
+                require_room(open_gates, _MOST_OPEN_GATES, "risk groups and failing nodes that are open at once")
                 bit_of[gate] = heapq.heappop(free_bits)
                 steps.append(Step(gate, system.modes[gate], gates=bit_of[gate]))
         closing = 0

@@ -7,16 +7,25 @@ parallel links as one with the sum. A factor that shrinks to one link is solved;
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from netrel_cli.algorithms.structure import Block, oriented, pruned, relevant_blocks, with_fixed_root
+from netrel_cli.algorithms.sweep.trees.gates import (
+    MOST_GATES_ON_AN_EDGE,
+    as_a_link,
+    in_series,
+    merged_gates,
+    with_gates_spread,
+    without_gates,
+)
 from netrel_cli.algorithms.system import Edge, Modes, System
 from netrel_cli.disjoint_sets import DisjointSets
 
 _MOST_MODE_PAIRS = 1024  # parallel links with unrelated capacities multiply their modes
 _PARTNERS_TRIED = 4  # of the latest parallel links, so that a large bundle that cannot merge stays linear
+_MOST_GATES_IN_PASSING = 256  # on links in series, in the hope that most will close. More would take quadratic time
 
 
 def factors(system: System, top: int) -> list[Modes | System]:
@@ -32,13 +41,19 @@ def factors(system: System, top: int) -> list[Modes | System]:
     found: list[Modes | System] = [
         system.modes[component] for node, component in system.node_components.items() if node in essential
     ]
+    # A gate on a bridge is a factor too, and whatever else it is on need not be asked while it is down.
+    if on_bridges := {gate for block in blocks if len(block.edges) == 1 for gate in block.edges[0].gates}:
+        found += [as_a_link(system.modes[gate], top) for gate in sorted(on_bridges)]
+        blocks = [Block([without_gates(edge, on_bridges) for edge in edges], terminals) for edges, terminals in blocks]
     reducer = _Reducer(system, essential, top)
     cores = [core for block in _joined_by_gates(blocks, system) if (core := reducer.reduce(block))]
     modes = tuple(reducer.modes)
     found += reducer.solved
     one_way = any(edge.directed for edge in system.edges)
     for edges, terminals in cores:
-        rest = System(system.node_count, modes, tuple(edges), terminals, reducer.node_components)
+        rest = with_gates_spread(
+            System(system.node_count, modes, tuple(edges), terminals, reducer.node_components), top
+        )
         found.append((pruned(rest) if one_way else rest) or Modes.fixed(0))
     return found
 
@@ -76,6 +91,10 @@ def _joined_by_gates(blocks: list[Block], system: System) -> list[Block]:
     return [Block([edge for block in blocks for edge in block.edges], system.terminals)]
 
 
+def _most_gates(block: Block) -> int:
+    return max((len(edge.gates) for edge in block.edges), default=0)
+
+
 class _Reducer:
     """Merges series and parallel edges, one block at a time. Merged edges get new components."""
 
@@ -85,16 +104,43 @@ class _Reducer:
         self.node_components = {n: c for n, c in system.node_components.items() if n not in essential}
         self._top = top
         self._between: defaultdict[int, dict[int, list[Edge]]] = defaultdict(dict)
+        self._gate_uses: Counter[int] = Counter()
 
-    def side_by_side(self, edges: Iterable[Edge]) -> list[Edge]:
+    def side_by_side(self, edges: Sequence[Edge]) -> list[Edge]:
         """Start afresh with these edges, and give them with the parallel ones merged."""
+        edges = merged_gates(edges, self.modes, self._top)
         self._between.clear()
+        self._gate_uses = Counter(gate for edge in edges for gate in edge.gates)
         for edge in sorted(edges, key=lambda edge: (sorted(edge[:2]), self.modes[edge.component])):
             self._insert(edge)
         return self._edges()
 
     def reduce(self, block: Block) -> Block | None:
-        """What is left of the block, or None if it is solved."""
+        """What is left of the block, or None if it is solved.
+
+        Links in series gather their gates, which mostly then close. Where they do not, all would be open at once, so
+        the links are better left apart.
+        """
+        solved, most_gates = len(self.solved), max(MOST_GATES_ON_AN_EDGE, _most_gates(block))
+        reduced = self._shrunk(block, max(most_gates, _MOST_GATES_IN_PASSING))
+        if _most_gates(reduced) > most_gates:
+            del self.solved[solved:]
+            reduced = self._shrunk(block, most_gates)
+        edges, terminals = reduced
+        if len(edges) == 1 and {*edges[0][:2]} == {*terminals}:
+            self.solved.append(self.modes[edges[0].component])
+            return None
+        return reduced
+
+    def _shrunk(self, block: Block, most_gates: int) -> Block:
+        """Gates that have come to be on the same edges merge, which may let more edges merge."""
+        while True:
+            edges, terminals = self._merged_in_series(block, most_gates)
+            block = Block(merged_gates(edges, self.modes, self._top), terminals)
+            if block.edges == edges:
+                return block
+
+    def _merged_in_series(self, block: Block, most_gates: int) -> Block:
         edges = self.side_by_side(block.edges)
         terminals = dict.fromkeys(block.terminals)
         symmetric = self._top == 1 and not any(edge.directed for edge in edges)
@@ -105,19 +151,15 @@ class _Reducer:
             if len(neighbours) != 2 or any(len(self._between[node][other]) > 1 for other in neighbours):
                 continue
             first, second = (self._between[node][other][0] for other in neighbours)
-            if node not in terminals:
+            if node not in terminals and len({*first.gates, *second.gates}) <= most_gates:
                 self._bypass(node, first, second)
-            elif symmetric and all(n in terminals for n in neighbours) and not (first.gates or second.gates):
+            elif symmetric and terminals.keys() >= {node, *neighbours} and not (first.gates or second.gates):
                 self._bypass_terminal(node, first, second)
                 del terminals[node]
             else:
                 continue
             waiting += neighbours
-        edges = self._edges()
-        if len(edges) == 1 and not edges[0].gates and {*edges[0][:2]} == {*terminals}:
-            self.solved.append(self.modes[edges[0].component])
-            return None
-        return Block(edges, tuple(terminals))
+        return Block(self._edges(), tuple(terminals))
 
     def _edges(self) -> list[Edge]:
         return [edge for a, around in self._between.items() for b, bundle in around.items() if a < b for edge in bundle]
@@ -133,6 +175,7 @@ class _Reducer:
             merged = self._in_parallel(bundle[index], edge)
             if merged:
                 del bundle[index]
+                self._gate_uses.subtract(edge.gates)
                 self._insert(merged)
                 return
         bundle.append(edge)
@@ -161,11 +204,16 @@ class _Reducer:
             if (tail, node) in inward.arcs() and (node, head) in outward.arcs()
         ]
         if ways:
-            modes = self.modes[first.component].combined(self.modes[second.component], min)
+            parts = [self.modes[first.component], self.modes[second.component]]
             if node in self.node_components:
-                modes = modes.combined(self.modes[self.node_components[node]], min)
-            gates = tuple(sorted({*first.gates, *second.gates}))
-            self._insert(Edge(*ways[0], len(ways) == 1, self._component(modes), gates))
+                parts.append(self.modes[self.node_components[node]])
+            gates: tuple[int, ...] = ()
+            if first.gates or second.gates:
+                self._gate_uses.subtract({*first.gates} & {*second.gates})
+                both = sorted({*first.gates, *second.gates})
+                parts += [as_a_link(self.modes[gate], self._top) for gate in both if self._gate_uses[gate] == 1]
+                gates = tuple(gate for gate in both if self._gate_uses[gate] > 1)
+            self._insert(Edge(*ways[0], len(ways) == 1, self._component(in_series(parts)), gates))
 
     def _bypass_terminal(self, node: int, first: Edge, second: Edge) -> None:
         """A terminal between two terminals needs one of its links, and joins them if it has both."""
@@ -173,5 +221,8 @@ class _Reducer:
         (q1, p1), (q2, p2) = (self.modes[edge.component].splits([1])[0] for edge in (first, second))
         one, both = p1 * q2 + q1 * p2, p1 * p2
         self.solved.append(Modes((0, 1), (q1 * q2, one + both)))
-        given_attached = Modes((0, 1), (one / (one + both), both / (one + both))).possible()
+        # Where that chance underflows, the factor above is 0 and this one no longer matters.
+        given_attached = Modes(
+            (0, 1), (one / (one + both), both / (one + both)) if one + both else (1.0, 0.0)
+        ).possible()
         self._insert(Edge(first.other(node), second.other(node), False, self._component(given_attached)))

@@ -27,10 +27,12 @@ from netrel_cli.algorithms.sweep.trees.annealing import (
 from netrel_cli.algorithms.sweep.trees.costs import MOST_PINNED, TreeCosts
 from netrel_cli.algorithms.sweep.trees.elimination import eliminated
 from netrel_cli.algorithms.sweep.trees.pieces import Piece, Pieces
+from netrel_cli.algorithms.sweep.trees.tree_plan import NODE_SLOTS
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
-_LONGEST_RIM = 60  # nodes; with gates, twice as many variables
+# Nodes; with gates, twice as many variables. A merge also has the root, a fixed sink, and a node that it forgets.
+_LONGEST_RIM = NODE_SLOTS - 3
 _BYTES_PER_RIM_PLACE = 40  # for each leaf: rims and counts of two tables, in two searches at once
 
 _GENTLE_GROWTH = 1.4

@@ -12,13 +12,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from netrel_cli.algorithms.sweep.trees.pieces import Piece, Pieces
-from netrel_cli.errors import LimitError
+from netrel_cli.algorithms.words import MASK_BITS, require_room
 
 ROOT_SLOT = 0
 SINK_SLOT = 1  # of an only target, for the kinds that fix it
-_NODE_SLOTS = 63
-GATE_SLOTS = 61
-_MOST_GATES_ON_A_LEAF = 12  # its table has a row for each way in which they can be up or down
+NODE_SLOTS = MASK_BITS
+GATE_SLOTS = MASK_BITS - 2  # their word also says whether a state has failed, or worked
 
 
 class TreePlan(NamedTuple):
@@ -61,15 +60,13 @@ def slots_of(mask: int) -> list[int]:
 
 def make_tree_plan(pieces: Pieces, merges: Sequence[Sequence[int]], fix_sink: bool) -> TreePlan:
     """Plan a tree of at least two pieces, whose merges are listed after their children."""
-    if any(len(piece.gates) > _MOST_GATES_ON_A_LEAF for piece in pieces.listed):
-        raise LimitError(f"more than {_MOST_GATES_ON_A_LEAF} risk groups and failing nodes act on one link")
     children = [(left, right) for left, right in merges]
     fixed = {pieces.root: ROOT_SLOT}
     if fix_sink and len(pieces.targets) == 1:
         fixed |= dict.fromkeys(pieces.targets, SINK_SLOT)
     node_rims = _rims([[node for node in piece.ends() if node not in fixed] for piece in pieces.listed], children)
     gate_rims = _rims([piece.gates for piece in pieces.listed], children)
-    slot_of_node = _slots(node_rims, children, len(fixed), _NODE_SLOTS, "nodes")
+    slot_of_node = _slots(node_rims, children, len(fixed), NODE_SLOTS, "nodes")
     slot_of_gate = _slots(gate_rims, children, 0, GATE_SLOTS, "risk groups and failing nodes")
     own_targets = [_mask(rim.keys() & pieces.targets, slot_of_node) for rim in node_rims]
     targets = own_targets[: len(pieces.listed)] + [own_targets[left] | own_targets[right] for left, right in children]
@@ -116,8 +113,7 @@ def _slots(
             if variable not in slot:
                 slot[variable] = (~taken & (taken + 1)).bit_length() - 1
                 taken |= 1 << slot[variable]
-        if taken >> limit:
-            raise LimitError(f"more than {limit} {what} would meet in one step of the sweep")
+        require_room(taken.bit_length(), limit, f"{what} in one step of the sweep")
     return slot
 
 

@@ -1,0 +1,204 @@
+"""Intervals from samples hold the truth, also on families that were chosen to mislead the sampler."""
+
+import math
+import random
+from itertools import combinations
+
+import pytest
+from hypothesis import given, strategies
+
+import netrel_cli as netrel
+from netrel_cli.algorithms.levels import value_range
+from netrel_cli.algorithms.sampling import estimator, likely_cuts, proposal, shortfalls
+from netrel_cli.algorithms.sampling.likely_cuts import LikelyCuts
+from netrel_cli.analysis.demands import demands_of
+from netrel_cli.analysis.methods import answers
+from netrel_cli.analysis.problem import problem_of
+from netrel_cli.control import Control
+from netrel_cli.errors import NetrelWarning
+from tests import naive
+from tests.closeness import close
+from tests.conftest import only_once
+from tests.networks import grid, grid_edges, made_reliable, networks, of_edges
+
+
+def uneven_units(seed, count=30):
+    chance = random.Random(seed)
+    units = [{"id": f"g{n}", "node": "a", "capacity": chance.randint(10, 400), "q": 1e-3} for n in range(count)]
+    demand = sum(unit["capacity"] for unit in units) - 1200
+    return {"links": [{"from": "a", "to": "b", "p": 1, "capacity": "inf"}], "supplies": units, "demands": {"b": demand}}
+
+
+def ladders_side_by_side(count, rungs, q):
+    """Each way to pick one cut of two links in every ladder is a cut, and all are equally likely."""
+    edges = [(f"{n}.{a}", f"{n}.{b}") for n in range(count) for a, b in grid_edges(rungs, 2)]
+    ends = [("s", f"{n}.{a}") for n in range(count) for a in (1, 2)]
+    ends += [(f"{n}.{2 * rungs - a}", "t") for n in range(count) for a in (0, 1)]
+    return of_edges(edges + ends, q=q) | {"terminals": ["s", "t"]}
+
+
+def with_ducts(network, seed):
+    chance, ids = random.Random(seed), [link["id"] for link in network["links"]]
+    return network | {"risk_groups": [{"q": 1e-5, "members": chance.sample(ids, 3)} for _ in range(9)]}
+
+
+def runs(network, monkeypatch, seeds, samples=2000):
+    """For each seed and level: whether the interval holds the truth, and its width over that."""
+    monkeypatch.setattr(estimator, "sampler_for", only_once(estimator.sampler_for))
+    loaded = netrel.load(network)
+    truths = [row["unreliability"] for row in netrel.reliability(loaded, exact=True)]
+    rows = (netrel.reliability(loaded, method="mc", samples=samples, seed=seed).rows for seed in range(seeds))
+    ends = [
+        (row["unreliability_low"], u, row["unreliability_high"])
+        for own in rows
+        for row, u in zip(own, truths, strict=True)
+    ]
+    return [low <= u <= high for low, u, high in ends], [(high - low) / u for low, u, high in ends]
+
+
+@given(networks() | networks().map(made_reliable))
+def test_estimates_lie_near_the_truth_however_rare_failure_is(network):
+    table = list(naive.states(network))
+    for row in netrel.reliability(network, method="mc", samples=20_000):
+        truth = naive.unreliability(table, naive.demand_of(row))
+        width = row["unreliability_high"] - row["unreliability_low"]
+        assert (width > 0) == (row["status"] == "estimate")
+        assert abs(row["unreliability"] - truth) <= 1.5 * width + 1e-14 * truth
+        assert width <= truth / 2
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        grid(4, p=0.7),
+        grid(5, q=1e-5),
+        grid(3, 4, states={0: 1e-4, 1: 1e-3, 2: 0.9989}) | {"demand": 2},
+        of_edges(combinations("abcdef", 2), q=1e-3) | {"terminals": "all"},
+        uneven_units(0),
+        uneven_units(1),
+        grid(3, q=1e-120),
+        grid(3, q=1e-149),
+        with_ducts(grid(4, q=1e-4), 0),
+    ],
+)
+def test_narrow_intervals_hold_the_truth_95_times_in_100(network, monkeypatch):
+    holds, widths = runs(network, monkeypatch, 200)
+    assert 180 <= sum(holds) <= 199
+    assert max(widths) < 0.25
+
+
+def test_so_they_do_with_more_levels_than_the_samples_can_visit(monkeypatch):
+    links = [{"from": "s", "to": "t", "capacity": 2**n, "q": 1e-3} for n in range(7)]
+    holds, _ = runs({"links": links, "source": "s", "sink": "t"}, monkeypatch, 20, samples=100)
+    assert sum(holds) >= 0.93 * len(holds)
+
+
+@pytest.mark.parametrize(
+    ("network", "limit"),
+    [
+        (ladders_side_by_side(3, 40, 1e-5), None),
+        (grid(40, 2, q=1e-6), (proposal, "_MOST_CUTS", 10)),
+        (grid(40, 2, q=1e-6), (likely_cuts, "_MOST_EDGES_VISITED", 2000)),
+        (of_edges(combinations(range(9), 2), q=1e-4) | {"terminals": "all"}, (Control, "expired", True)),
+        (uneven_units(2), (shortfalls, "_MOST_SUMS", 6)),
+    ],
+    ids=["thousands of equal cuts", "too many to sample", "too few flows", "no time", "coarse sums"],
+)
+def test_where_cuts_are_missing_the_interval_widens(network, limit, monkeypatch):
+    sampler_for = estimator.sampler_for
+
+    def limited(*arguments):
+        with pytest.MonkeyPatch.context() as patch:
+            if limit:
+                patch.setattr(*limit)
+            return sampler_for(*arguments)
+
+    monkeypatch.setattr(estimator, "sampler_for", limited)
+    holds, _ = runs(network, monkeypatch, 20)
+    assert sum(holds) >= 17
+
+
+def test_a_warning_says_that_it_has():
+    with pytest.warns(NetrelWarning, match="may have missed some"):
+        netrel.reliability(ladders_side_by_side(3, 40, 1e-5), method="mc", samples=2000)
+
+
+@given(networks(most_states=300), strategies.sampled_from([1, 4, 12, 3000]), strategies.sampled_from([2, 1024]))
+def test_a_failure_outside_the_sampled_cuts_is_as_rare_and_as_light_as_is_claimed(network, flows, most_sums):
+    problem = problem_of(netrel.load(network))
+    system, (worst, best) = problem.system.possible(), value_range(problem.system.possible())
+    levels = [level for level in demands_of(problem, Control()).values if worst < level <= best]
+    if not levels or best > 10**9:
+        return
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(likely_cuts, "_MOST_EDGES_VISITED", flows * len(system.edges))
+        patch.setattr(shortfalls, "_MOST_SUMS", most_sums)
+        cuts, ceilings = likely_cuts.likely_cuts(system, levels, Control())
+        events, within = (shortfalls.shortfalls(system, cuts, levels, at_least) for at_least in (True, False))
+    drawn, blind_spots = proposal.sampler_around(events, ceilings, system, levels, Control())
+    capacities = [[capacity for capacity, p in own if p] for own in naive.components(network).values()]
+    for state, p, value, can_happen in naive.states(network):
+        if not can_happen:
+            continue
+        modes = [own.index(capacity) for own, capacity in zip(capacities, state.values(), strict=True)]
+        modes += [0] * (len(system.modes) - len(modes))
+        entries = drawn.table.starts[:-1] + modes
+        rarity = math.prod(drawn.table.probabilities[entries[entries < drawn.table.starts[1:] - 1]])
+        weight = p / (
+            drawn.choices[0] * p
+            + (drawn.choices[1] - drawn.choices[0]) * math.prod(drawn.degraded.probabilities[entries])
+        )
+        for level, ceiling, blind_spot in zip(levels, ceilings, blind_spots, strict=True):
+            fails = value < (1 if problem.is_connectivity else problem.capacity(level))
+            assert fails or not falls_short(within, modes, level)
+            if fails and not falls_short(events, modes, level):
+                assert rarity <= ceiling * 1.001
+                assert weight <= blind_spot.weight * 1.001
+
+
+def falls_short(events, modes, level):
+    return any(
+        sum(loads[modes[member]] for member, loads in zip(each.members, each.loads, strict=True)) < level
+        for each in events
+    )
+
+
+@pytest.fixture
+def no_cuts(monkeypatch):
+    monkeypatch.setattr(proposal, "likely_cuts", lambda *_: LikelyCuts([], [1.0]))
+
+
+@pytest.mark.usefixtures("no_cuts")
+@pytest.mark.parametrize("q", [1e-3, 1e-12])
+def test_the_relative_error_stays_bounded_even_if_no_cut_is_found(q):
+    row = netrel.reliability(grid(3, q=q), method="mc", samples=400_000).rows[0]
+    assert row["unreliability"] == close(2 * q * q, rel=0.2)
+
+
+@pytest.mark.usefixtures("no_cuts")
+def test_an_interval_has_width_when_no_sample_fails():
+    row = netrel.reliability(of_edges(["st"] * 30, q=0.01), terminals="s,t", method="mc", samples=100).rows[0]
+    assert row["unreliability"] == row["unreliability_low"] == 0
+    assert row["unreliability_high"] > 0.03
+
+
+@pytest.mark.usefixtures("no_cuts")
+def test_sampling_goes_on_while_that_narrows_the_allowance_enough():
+    links = [{"from": "s", "to": "t", "q": 0.02}] * 2
+    row = netrel.reliability({"links": links}, terminals="s,t", method="mc", rel_error=0.05).rows[0]
+    assert row["unreliability_low"] < 4e-4 < row["unreliability_high"] < 1.25 * 4e-4
+
+
+@pytest.mark.parametrize(
+    ("estimate", "expected"),
+    [
+        ((0.30, 0.25, 0.35), (0.30, 0.25, 0.35, "estimate")),
+        ((0.19, 0.15, 0.23), (0.20, 0.20, 0.23, "estimate")),
+        ((0.62, 0.58, 0.66), (0.60, 0.58, 0.60, "estimate")),
+        ((0.10, 0.09, 0.11), (0.60, 0.20, 0.60, "bounds")),
+        ((0.30, 0.10, 0.90), (0.60, 0.20, 0.60, "bounds")),
+    ],
+)
+def test_an_estimate_never_contradicts_known_bounds(estimate, expected):
+    found = answers.narrowed(answers.estimate(*estimate), answers.bounds(0.2, 0.6, 0.4, "bounds"))
+    assert (found[:4], found.status) == (close((1 - expected[0], *expected[:3])), expected[3])

@@ -14,10 +14,10 @@ run: $(VENV)/has-core
 test: $(VENV)/has-test
 	$(PYTEST)
 
-# Compiled kernels hide their lines, so the algorithms' smaller tests run again as plain Python.
+# Compiled kernels hide their lines, so the tests on small random networks run again as plain Python.
 coverage: $(VENV)/has-test
 	$(PYTEST) --cov --cov-report=
-	NUMBA_DISABLE_JIT=1 NETREL_EXAMPLES=12 $(PYTEST) --cov --cov-append --cov-report=term-missing:skip-covered -m "not large" tests/algorithms
+	NUMBA_DISABLE_JIT=1 NETREL_EXAMPLES=10 $(PYTEST) --cov --cov-append --cov-report=term-missing:skip-covered -m hypothesis tests/algorithms
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -237,7 +237,8 @@ class SystemBuilder:
         # An unlimited source has no use for what comes in.
         cannot_send, cannot_receive = closed - sources, (closed - sinks) | (closed & sources - with_supplies)
         for name in sorted(with_supplies & sinks):
-            if intakes.get(name) != math.inf:  # or else all that comes in may stay
+            # Nothing needs keeping apart where all that comes in may stay, or where nothing can come in.
+            if intakes.get(name) != math.inf and self._network.nodes[name].settings.capacity != 0:
                 self._doors[name] = self._new_doors(self.number[name], intakes.get(name))
         for component, link in enumerate(self._network.links):
             ways = [(link.tail, link.head), (link.head, link.tail)][: 1 if link.directed else 2]
@@ -261,7 +262,8 @@ class SystemBuilder:
             self._lead(door, node, self._scale.demand_value(intake))
             return _Doors(door, node)
         self._lead(door, node)
-        return _Doors(node, door, (self._node_components.pop(node),) if node in self._node_components else ())
+        own = self._node_components.pop(node, len(self._components))
+        return _Doors(node, door, (own,) if own < len(self._components) else ())  # a fixed one is never down
 
     def _inlet(self, name: str) -> int:
         return self._doors[name].inlet if name in self._doors else self.number[name]

@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 from hypothesis import given, strategies
@@ -10,7 +10,7 @@ from hypothesis import given, strategies
 import netrel_cli as netrel
 from netrel_cli.algorithms.levels import value_range
 from netrel_cli.algorithms.sampling import estimator, likely_cuts, proposal, shortfalls
-from netrel_cli.algorithms.sampling.likely_cuts import LikelyCuts
+from netrel_cli.algorithms.sampling.likely_cuts import LikelyCuts, Missed
 from netrel_cli.analysis.demands import demands_of
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.problem import problem_of
@@ -35,6 +35,13 @@ def ladders_side_by_side(count, rungs, q):
     ends = [("s", f"{n}.{a}") for n in range(count) for a in (1, 2)]
     ends += [(f"{n}.{2 * rungs - a}", "t") for n in range(count) for a in (0, 1)]
     return of_edges(edges + ends, q=q) | {"terminals": ["s", "t"]}
+
+
+def paths_behind_a_bridge(paths, length, q=1e-3):
+    edges = [edge for n in range(paths) for edge in pairwise(["a", *(f"{n}.{at}" for at in range(1, length)), "t"])]
+    network = of_edges(edges, q=q) | {"terminals": ["s", "t"]}
+    network["links"].append({"from": "s", "to": "a", "q": 1e-10})
+    return network
 
 
 def with_ducts(network, seed):
@@ -97,12 +104,22 @@ def test_so_they_do_with_more_levels_than_the_samples_can_visit(monkeypatch):
     ("network", "limit"),
     [
         (ladders_side_by_side(3, 40, 1e-5), None),
+        (paths_behind_a_bridge(6, 20), None),
+        (paths_behind_a_bridge(8, 6, q=1e-2), None),
         (grid(40, 2, q=1e-6), (proposal, "_MOST_CUTS", 10)),
         (grid(40, 2, q=1e-6), (likely_cuts, "_MOST_EDGES_VISITED", 2000)),
         (of_edges(combinations(range(9), 2), q=1e-4) | {"terminals": "all"}, (Control, "expired", True)),
         (uneven_units(2), (shortfalls, "_MOST_SUMS", 6)),
     ],
-    ids=["thousands of equal cuts", "too many to sample", "too few flows", "no time", "coarse sums"],
+    ids=[
+        "thousands of equal cuts",
+        "millions, behind a likelier one",
+        "the same in few links",
+        "too many to sample",
+        "too few flows",
+        "no time",
+        "coarse sums",
+    ],
 )
 def test_where_cuts_are_missing_the_interval_widens(network, limit, monkeypatch):
     sampler_for = estimator.sampler_for
@@ -118,8 +135,22 @@ def test_where_cuts_are_missing_the_interval_widens(network, limit, monkeypatch)
     assert sum(holds) >= 17
 
 
+def test_a_large_grid_keeps_its_narrow_interval():
+    row = netrel.reliability(grid(40, q=1e-3), method="mc").rows[0]
+    assert 1.9e-6 < row["unreliability_low"] < 2.004e-6 < row["unreliability_high"] < 2.1e-6
+
+
+@pytest.mark.parametrize("large", [30, 1000])
+def test_a_common_small_loss_does_not_hide_a_rare_large_one(large):
+    links = [{"from": "s", "to": "a", "q": 0.3}, *[{"from": "s", "to": "b", "q": 0.01}] * 2]
+    links += [{"from": "s", "to": f"spur{n}", "q": 0.01} for n in range(200)]
+    network = netrel.load({"links": links, "source": "s", "demands": {"a": 1, "b": large}}, link_capacity="inf")
+    rows = [netrel.adequacy(network, method="mc", samples=5000, seed=seed).rows[0] for seed in range(20)]
+    assert sum(row["unserved_low"] <= 0.3 + 1e-4 * large <= row["unserved_high"] for row in rows) >= 17
+
+
 def test_a_warning_says_that_it_has():
-    with pytest.warns(NetrelWarning, match="may have missed some"):
+    with pytest.warns(NetrelWarning, match="widened upwards"):
         netrel.reliability(ladders_side_by_side(3, 40, 1e-5), method="mc", samples=2000)
 
 
@@ -133,9 +164,9 @@ def test_a_failure_outside_the_sampled_cuts_is_as_rare_and_as_light_as_is_claime
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(likely_cuts, "_MOST_EDGES_VISITED", flows * len(system.edges))
         patch.setattr(shortfalls, "_MOST_SUMS", most_sums)
-        cuts, ceilings = likely_cuts.likely_cuts(system, levels, Control())
+        cuts, missed = likely_cuts.likely_cuts(system, levels, Control())
         events, within = (shortfalls.shortfalls(system, cuts, levels, at_least) for at_least in (True, False))
-    drawn, blind_spots = proposal.sampler_around(events, ceilings, system, levels, Control())
+    drawn, blind_spots = proposal.sampler_around(events, missed, system, levels, Control())
     capacities = [[capacity for capacity, p in own if p] for own in naive.components(network).values()]
     for state, p, value, can_happen in naive.states(network):
         if not can_happen:
@@ -148,7 +179,7 @@ def test_a_failure_outside_the_sampled_cuts_is_as_rare_and_as_light_as_is_claime
             drawn.choices[0] * p
             + (drawn.choices[1] - drawn.choices[0]) * math.prod(drawn.degraded.probabilities[entries])
         )
-        for level, ceiling, blind_spot in zip(levels, ceilings, blind_spots, strict=True):
+        for level, ceiling, blind_spot in zip(levels, missed.ceilings, blind_spots, strict=True):
             fails = value < (1 if problem.is_connectivity else problem.capacity(level))
             assert fails or not falls_short(within, modes, level)
             if fails and not falls_short(events, modes, level):
@@ -165,7 +196,7 @@ def falls_short(events, modes, level):
 
 @pytest.fixture
 def no_cuts(monkeypatch):
-    monkeypatch.setattr(proposal, "likely_cuts", lambda *_: LikelyCuts([], [1.0]))
+    monkeypatch.setattr(proposal, "likely_cuts", lambda *_: LikelyCuts([], Missed.anything(1)))
 
 
 @pytest.mark.usefixtures("no_cuts")

@@ -9,8 +9,6 @@ import netrel_cli as netrel
 from tests.closeness import close
 from tests.networks import branching_edges, grid_edges, of_edges
 
-pytestmark = pytest.mark.large
-
 
 def uneven(edges, rarest):
     chance, network = random.Random(0), of_edges(edges)

@@ -11,8 +11,6 @@ from tests.closeness import close
 from tests.networks import of_edges
 from tests.wide import at_the_threshold, complete_graph_falls_apart
 
-pytestmark = pytest.mark.large
-
 FAMILIES = {
     "two terminals": {"nodes": 40, "links": 150},
     "five terminals": {"nodes": 30, "links": 130, "terminals": 5},

@@ -42,9 +42,15 @@ def test_paths_that_are_given_may_start_and_end_there_but_not_pass(netrel):
     netrel(line, p_csv="links\ne1|e2\n", n_yaml=CLOSED_NODE.replace("m: 1, ", "")).refused("p.csv, line 2")
 
 
+def test_paths_may_end_at_a_closed_source_that_has_a_demand(netrel):
+    network = "links: [{from: a, to: b, p: 1}]\nnodes: {b: {through: false}}\nsource: [a, b]\ndemands: {b: 1}"
+    assert sorted(netrel("mps n.yaml", n_yaml=network).column("nodes", str)) == ["a|b", "b"]
+
+
 def test_its_own_capacity_limits_all_that_it_sends_and_receives(netrel):
     network = CLOSED_NODE.replace("through: false", "through: false, capacity: 1.5")
-    assert netrel("adequacy n.yaml", n_yaml=network).column("unserved") == close([0.75 * 4.5 + 0.25 * 5])
+    assert sorted(netrel("mcs n.yaml", n_yaml=network).column("components", str)) == ["e2", "g2"]
+    assert netrel("adequacy n.yaml").column("unserved") == close([0.75 * 4.5 + 0.25 * 5])
     netrel("adequacy n.yaml --profile p.csv", p_csv="factor\n1\n2\n").refused("n.yaml, line 5", "a node of its own")
 
 
@@ -111,7 +117,6 @@ def test_a_report_does_without_a_lifetime_that_is_only_half_stated(netrel):
     netrel("report n.csv --terminals s,t -o r.html", n_csv="from,to,weibull_scale\ns,t,100\n").refused("weibull_shape")
 
 
-@pytest.mark.large
 @pytest.mark.parametrize(
     ("line", "advice"),
     [

@@ -1,7 +1,8 @@
 """Risks from sampled states. Each state serves every period.
 
 Plain samples come first, since one state meets so many loads that they are often enough. If losses prove rare, the
-samples are drawn around the cuts that are likely to fall short at the peak.
+samples are drawn around the cuts that are likely to fall short at the peak, by a little or by much. So they are if
+the losses are so small that one rare large one could outweigh them all.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from netrel_cli.algorithms.levels import value_range
 from netrel_cli.algorithms.sampling.blind_spots import BlindSpot
 from netrel_cli.algorithms.sampling.estimator import FIRST_ROUND, batch_size
 from netrel_cli.algorithms.sampling.intervals import MOMENTS, Estimate, error_to_reduce, moment_terms, weighted_estimate
-from netrel_cli.algorithms.sampling.likely_cuts import likely_cuts
+from netrel_cli.algorithms.sampling.likely_cuts import Missed, likely_cuts
 from netrel_cli.algorithms.sampling.proposal import Proposal, Sampler, sampler_around
 from netrel_cli.algorithms.sampling.rounds import Batch, Runner, Sampling, Target, in_rounds
 from netrel_cli.algorithms.sampling.sampler import States, drawn_states
@@ -32,7 +33,8 @@ _PILOT, _PILOT_BATCHES = 4096, 8  # the samples, and the most batches, that show
 _LEAST_LOSSES = 20  # in a pilot whose own error can be believed
 _SEARCH_WORK = 10**6  # for each edge: about what it takes to find the likely cuts
 _USUAL_ERROR = 0.01  # that the samples are planned for, if the target has none
-_LEVEL_SHARES = (0.86, 0.93)  # of the peak. A state that misses a lower level loses in many more periods
+_LEVEL_SHARES = (0.4, 0.86, 0.93, 0.99, 0.999)  # of the peak. A state that misses a lower level loses far more
+_WIDEST_PLAIN_ALLOWANCE = 0.25  # of the demand unserved
 
 # A batch gives sums for the periods lost and for the demand unserved, both as shares of the most that could be: their
 # moments, and that of the weighted squares. Then come the weight, the work, and the sums of each row.
@@ -78,10 +80,9 @@ def sampled_risks(loaded: Loaded, target: Target, most_work: float, control: Con
     base = Base.of(loaded, ModeTable.of(loaded.system).best())
     no_changes = np.zeros(0, np.int64)
     at_best = losses_of(base, States(np.zeros(2, np.int64), no_changes, no_changes, np.ones(1)))
-    energy = float(loaded.counts @ loaded.totals.astype(float))
     size = max(min(batch_size(loaded.system), _BATCH_WORK // work_of_a_state(loaded)), 1)
     proposal, (*_, blind_spot) = _sampler(loaded, base, at_best, target, size, control)
-    setting = _Setting(proposal, blind_spot, base, at_best, float(loaded.counts.sum()), energy)
+    setting = _Setting(proposal, blind_spot, base, at_best, float(loaded.counts.sum()), _energy(loaded))
 
     def rel_error(sums: Array, samples: int) -> float:
         return max(
@@ -93,9 +94,13 @@ def sampled_risks(loaded: Loaded, target: Target, most_work: float, control: Con
     return _risks(setting, *in_rounds(sampling, target, control, run))
 
 
+def _energy(loaded: Loaded) -> float:
+    return float(loaded.counts @ loaded.totals.astype(float))
+
+
 def _sampler(loaded: Loaded, base: Base, at_best: Losses, target: Target, size: int, control: Control) -> Sampler:
     worst, best = value_range(loaded.system)
-    plain = sampler_around([], np.ones(1), loaded.system, [max(best, 1)], control)
+    plain = sampler_around([], Missed.anything(1), loaded.system, [max(best, 1)], control)
     terms, work = [], 0
     for start in range(0, min(_PILOT, _PILOT_BATCHES * size), size):
         # These batches are numbered past all that count.
@@ -106,19 +111,21 @@ def _sampler(loaded: Loaded, base: Base, at_best: Losses, target: Target, size: 
         control.observer.progress("sampling", 0, None)
     pilot = np.concatenate(terms)
     squared_error = np.square(pilot / pilot.sum()).sum() if np.count_nonzero(pilot) >= _LEAST_LOSSES else np.inf
-    plain_work = work * squared_error / (target.rel_error or _USUAL_ERROR) ** 2
-    if worst == best or plain_work <= _SEARCH_WORK * len(loaded.system.edges) or control.expired:
+    growth = squared_error / (target.rel_error or _USUAL_ERROR) ** 2  # of the samples, from the pilot's
+    allowance = plain.blind_spots[0].allowance(int(min(max(growth * len(pilot), FIRST_ROUND), target.samples)))
+    is_small = allowance * _energy(loaded) > _WIDEST_PLAIN_ALLOWANCE * (pilot.mean() + at_best.unserved[0])
+    if worst == best or control.expired or not (is_small or growth * work > _SEARCH_WORK * len(loaded.system.edges)):
         return plain
-    levels = sorted({best, *(int(share * best) for share in _LEVEL_SHARES if len(loaded.rows) > 1)})
+    levels = sorted({best, *(int(share * best) for share in _LEVEL_SHARES)})
     levels = [level for level in levels if level > worst]
     with control.stage("finding likely cuts"):
-        cuts, ceilings = likely_cuts(loaded.system, levels, control)
+        cuts, missed = likely_cuts(loaded.system, levels, control)
         events = shortfalls(loaded.system, cuts, levels, at_least=True)
         fatal = _fatal_alone(loaded, base, at_best, size, control)
         events += [failure_alone(loaded.system, component, modes, levels) for component, modes in fatal.items()]
     if best < loaded.peaks.sum():  # a state may then carry as much at the peak, and still lose more at lower loads
-        ceilings = np.ones(len(levels))
-    return sampler_around(events, ceilings, loaded.system, levels, control)
+        missed = Missed.anything(len(levels))
+    return sampler_around(events, missed, loaded.system, levels, control)
 
 
 def _fatal_alone(loaded: Loaded, base: Base, at_best: Losses, size: int, control: Control) -> Counter[int]:
@@ -168,9 +175,13 @@ def _figures(setting: _Setting, sums: Array, samples: int) -> tuple[_Figure, _Fi
     """The periods lost, and the demand unserved."""
 
     def figure(first: int, least: float, most: float) -> _Figure:
-        """It exceeds the `least` by a share of the `most`. Losses not seen are taken to be of the usual size."""
+        """It exceeds the `least` by a share of the `most`.
+
+        A loss that no sample showed may be of everything. But where the large ones were sought by their cuts, it is
+        taken to be of the usual size.
+        """
         total, weighted_squares = float(sums[first]), float(sums[first + MOMENTS])
-        size = weighted_squares / total if weighted_squares else 1.0
+        size = weighted_squares / total if weighted_squares and len(setting.proposal.cuts.best_totals) else 1.0
         share = weighted_estimate(sums[first : first + MOMENTS], samples, setting.blind_spot, size)
         interval = Interval(*(min(least + each * most, most) for each in share[:3]))
         in_sizes = interval.value / most / size

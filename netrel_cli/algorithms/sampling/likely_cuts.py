@@ -6,6 +6,9 @@ of falling short (Chernoff). For a demand of 1 the weight is just -log q.
 A maximum flow finds the lightest cut of a *region* of the cuts. The rest of the region is then divided, after Lawler:
 the cuts without its first arc, those with the first and without the second, and so on. Those with all its arcs fall
 short only when it does. The lightest region that is left bounds every cut that was missed.
+
+How many were missed is unknown. They are taken to be one for each pair of edges, or as many as seem to tie in the
+regions that are left, if that is more: where k paths of n links run side by side, there are n^k.
 """
 
 from __future__ import annotations
@@ -18,11 +21,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel_cli.algorithms.flow_graph import ModeTable, flow_graph, usable_arcs
+from netrel_cli.algorithms.flow_graph import FlowGraph, ModeTable, flow_graph, usable_arcs
+from netrel_cli.algorithms.forest import top_of
 from netrel_cli.algorithms.max_flow import Flow, push_between_seeds, spread
 from netrel_cli.algorithms.system import System
 from netrel_cli.control import Control
-from netrel_cli.jit import Array
+from netrel_cli.jit import Array, kernel
 
 RARE = 0.2  # a level whose cuts are together likelier than this needs no help from them
 
@@ -31,6 +35,7 @@ _SCALE = 1 << 16  # of weights, which are integers
 _NEVER = 1 << 40  # the weight of a component that cannot be part of a shortfall
 _NEGLIGIBLE_SHARE = 1e-3  # of the chance of the cuts found. The search ends when those missed should add less
 _SEARCHED_LEVELS = 5
+_ROOMY_QUANTILE = 0.1  # of the arcs' weights. A cut through a link with this much to spare does not count as a tie
 _TIME_SHARE = 0.2  # of what is left of --time-limit
 
 # The flows of a search, beyond one for each terminal. More leave less to allow for, later.
@@ -46,9 +51,29 @@ class Cut(NamedTuple):
     groups: tuple[int, ...]
 
 
+class Missed(NamedTuple):
+    """What is known of the cuts that were not found, with a value for each level."""
+
+    ceilings: Array  # none is likelier than this to fall short
+    totals: Array  # the chance that they are taken to have together
+
+    @staticmethod
+    def anything(levels: int) -> Missed:
+        return Missed(np.ones(levels), np.ones(levels))
+
+
 class LikelyCuts(NamedTuple):
     cuts: list[Cut]
-    ceilings: Array  # for each level: no cut that was missed is likelier than this to fall short of it
+    missed: Missed
+
+
+class _Unsearched(NamedTuple):
+    """What is left of a region, once its lightest cut is known."""
+
+    weight: int  # of that cut
+    serial: int
+    log_ties: float  # about how many others weigh as little
+    regions: Iterator[_Region]
 
 
 class _Region(NamedTuple):
@@ -64,30 +89,23 @@ def likely_cuts(system: System, levels: Sequence[int], control: Control) -> Like
     finder, edges = _Finder(system, control.with_time_share(_TIME_SHARE)), len(system.edges) + 1
     searched = sorted({levels[round(at)] for at in np.linspace(0, len(levels) - 1, _SEARCHED_LEVELS)})
     searches = [(level, tilt) for level in searched for tilt in finder.tilts(level)]
-    ceilings = np.ones(len(levels))
+    missed = Missed.anything(len(levels))
     for level, tilt in searches:
         # Only true chances can show that a search is complete, so only they are worth a long one.
         wanted = max(_USUAL_FLOWS, _FLOWS_AN_EDGE * edges) if tilt == _ALL_OR_NOTHING else _USUAL_FLOWS
         flows = max(min(wanted, _MOST_EDGES_VISITED // edges) // len(searches), 1) + len(system.terminals)
-        lightest_left = finder.search(level, tilt, flows)
-        ceilings = np.minimum(ceilings, [_ceiling(lightest_left, tilt, level, each) for each in levels])
-    return LikelyCuts(list(finder.found), ceilings)
+        margins = [_margin(tilt, level, each) for each in levels]
+        with np.errstate(invalid="ignore"):  # a search that is complete says nothing of a higher level
+            own = np.exp(np.fmin(np.add.outer(finder.search(level, tilt, flows), margins), 0.0))
+        missed = Missed(*np.minimum(missed, own))
+    return LikelyCuts(list(finder.found), missed)
 
 
-def missed_chance(ceiling: float, system: System) -> float:
-    """What the missed cuts are taken to add, once the search is far past the likeliest: one for each pair of edges.
-
-    Their number is unknown, and no proof stands behind this one.
-    """
-    return ceiling * len(system.edges) ** 2
-
-
-def _ceiling(weight: int, tilt: float, searched: int, level: int) -> float:
-    """The most that a cut of this weight can fall short of a level, where the weights were those of another."""
+def _margin(tilt: float, searched: int, level: int) -> float:
+    """What the logarithm of a cut's chance at a level can exceed minus its weight by."""
     if level > searched:
-        return 1.0
-    margin = 0.0 if tilt == _ALL_OR_NOTHING else tilt * (level - 1) / searched
-    return 0.0 if weight >= _NEVER else math.exp(min(margin - weight / _SCALE, 0.0))
+        return math.inf
+    return 0.0 if tilt == _ALL_OR_NOTHING else tilt * (level - 1) / searched
 
 
 class _Finder:
@@ -101,8 +119,9 @@ class _Finder:
         self._tails, self._heads = graph.heads[self._arcs ^ 1], graph.heads[self._arcs]
         self._gated_pairs = np.repeat(np.arange(len(graph.owners)), np.diff(graph.gates.starts))
         self._is_usable = np.isin(np.arange(len(graph.heads)), self._arcs)
-        self._weights = self._arc_weights = np.zeros(0, np.int64)
-        self._near_seeds = 0
+        self._weights = self._arc_weights = self._unused = np.zeros(0, np.int64)
+        self._near_seeds = self._room = 0
+        self._log_pairs = 2 * math.log(len(system.edges) + 1)
 
     def tilts(self, level: int) -> list[float]:
         """The tilt with the tightest bound and its neighbours, in units of one over the level."""
@@ -116,16 +135,18 @@ class _Finder:
         best = max((2.0**power for power in range(-1, 13)), key=exponent)
         return [best, best / 4, best * 4]
 
-    def search(self, level: int, tilt: float, flows: int) -> int:
-        """Add to the cuts found, with about so many flows. Gives the least weight that a missed one can have."""
+    def search(self, level: int, tilt: float, flows: int) -> tuple[float, float]:
+        """Add to the cuts found, with about so many flows.
+
+        Gives the logarithms of exp(-weight) for the lightest cut that may have been missed, and for all together.
+        """
         self._weigh(level, tilt)
         serial, seen, total = count(), set(), 0.0
-        roots: Iterator[_Region] = map(_Region, range(1, len(self._graph.terminals)))
-        waiting = [(0, next(serial), roots)]  # the regions that one has left, and the least that they can weigh
+        waiting = [_Unsearched(0, next(serial), 0.0, map(_Region, range(1, len(self._graph.terminals))))]
         while waiting and flows > 0 and not self._control.expired:
-            if tilt == _ALL_OR_NOTHING and self._has_enough(waiting[0][0], total):
+            if tilt == _ALL_OR_NOTHING and self._has_enough(waiting[0].weight, total):
                 break
-            if (region := next(waiting[0][2], None)) is None:
+            if (region := next(waiting[0].regions, None)) is None:
                 heapq.heappop(waiting)
                 continue
             searches = self._flow.searches
@@ -134,16 +155,26 @@ class _Finder:
             self._control.observer.progress("finding likely cuts", 0, None)
             if weight < _NEVER:
                 arcs, cut = self._cut_of(region)
-                heapq.heappush(waiting, (weight, next(serial), self._rest_of(region, arcs)))
+                rest = _Unsearched(weight, next(serial), self._log_ties(len(arcs)), self._rest_of(region, arcs))
+                heapq.heappush(waiting, rest)
                 own_weight = int(self._weights[[*cut.members, *cut.groups]].sum())
                 if own_weight < _NEVER and cut not in seen:
                     seen.add(cut)
                     self.found[cut], total = None, total + math.exp(-own_weight / _SCALE)
-        return waiting[0][0] if waiting else _NEVER
+        if not waiting:
+            return -math.inf, -math.inf
+        ceiling = -waiting[0].weight / _SCALE
+        tying = np.logaddexp.reduce([each.log_ties - each.weight / _SCALE for each in waiting])
+        return ceiling, max(ceiling + self._log_pairs, float(tying))
 
     def _has_enough(self, lightest_left: int, total: float) -> bool:
-        missed = missed_chance(math.exp(-lightest_left / _SCALE), self._system)
-        return total > 2 * RARE or missed <= _NEGLIGIBLE_SHARE * total
+        return total > 2 * RARE or math.exp(self._log_pairs - lightest_left / _SCALE) <= _NEGLIGIBLE_SHARE * total
+
+    def _log_ties(self, size: int) -> float:
+        """A cut that ties takes `size` of the flow's bottlenecks, so at most one from each of as many equal parts."""
+        joined = np.arange(len(self._flow.seen))
+        bottlenecks = _count_bottlenecks(self._graph, self._unused, self._flow.residual, self._room, joined)
+        return size * math.log(bottlenecks / size) if bottlenecks > size > 0 else 0.0
 
     def _weigh(self, level: int, tilt: float) -> None:
         table = self._table
@@ -152,6 +183,7 @@ class _Finder:
         weights[self._groups] = -np.log(table.probabilities[table.starts[self._groups]])
         self._weights = np.where(table.worst() >= level, _NEVER, np.maximum(weights * _SCALE, 1)).astype(np.int64)
         self._arc_weights = np.repeat(self._weights[self._graph.owners], 2) * self._is_usable
+        self._room = int(np.quantile(self._arc_weights[self._arcs], _ROOMY_QUANTILE)) if len(self._arcs) else 0
 
     def _with_groups(self, region: _Region) -> Array:
         """The arcs' weights, where each group that may still go down spreads its own over its links."""
@@ -176,6 +208,7 @@ class _Finder:
         """The least that the region's cuts can weigh. The flow is left for `_cut_of`."""
         self._flow.residual[:] = self._with_groups(region) if self._groups else self._arc_weights
         self._flow.residual[list(region.banned)] = _NEVER
+        self._unused = self._flow.residual.copy()
         self._near_seeds, far_seeds = self._seed(region)
         if not far_seeds:
             return _NEVER
@@ -206,3 +239,16 @@ class _Finder:
                 if group not in region.spared and self._weights[group] < _NEVER:
                     yield region._replace(down=(*region.down, group))
                     region = region._replace(spared=(*region.spared, group))
+
+
+@kernel
+def _count_bottlenecks(graph: FlowGraph, unused: Array, residual: Array, room: int, joined: Array) -> int:
+    """The arcs with flow that have no way round them over links with `room` in both directions."""
+    for arc in range(0, len(residual), 2):
+        if min(residual[arc], residual[arc + 1]) >= room:
+            joined[top_of(joined, graph.heads[arc])] = top_of(joined, graph.heads[arc + 1])
+    bottlenecks = 0
+    for arc in range(len(residual)):
+        if residual[arc] < unused[arc]:
+            bottlenecks += top_of(joined, graph.heads[arc]) != top_of(joined, graph.heads[arc ^ 1])
+    return bottlenecks

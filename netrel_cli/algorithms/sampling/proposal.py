@@ -16,7 +16,7 @@ import numpy as np
 
 from netrel_cli.algorithms.flow_graph import FlowGraph, ModeTable, Ragged, flow_graph
 from netrel_cli.algorithms.sampling.blind_spots import BlindSpot, least_odds
-from netrel_cli.algorithms.sampling.likely_cuts import RARE, likely_cuts, missed_chance
+from netrel_cli.algorithms.sampling.likely_cuts import RARE, Missed, likely_cuts
 from netrel_cli.algorithms.sampling.shortfalls import Shortfall, shortfalls
 from netrel_cli.algorithms.system import UNLIMITED, System
 from netrel_cli.control import Control
@@ -71,14 +71,14 @@ class Sampler(NamedTuple):
 
 def sampler_for(system: System, levels: Sequence[int], control: Control) -> Sampler:
     """For a system whose modes are all possible, and levels that its best state meets and its worst does not."""
-    cuts, ceilings = likely_cuts(system, levels, control)
-    return sampler_around(shortfalls(system, cuts, levels, at_least=True), ceilings, system, levels, control)
+    cuts, missed = likely_cuts(system, levels, control)
+    return sampler_around(shortfalls(system, cuts, levels, at_least=True), missed, system, levels, control)
 
 
 def sampler_around(
-    found: Sequence[Shortfall], ceilings: Array, system: System, levels: Sequence[int], control: Control
+    found: Sequence[Shortfall], missed: Missed, system: System, levels: Sequence[int], control: Control
 ) -> Sampler:
-    """A failure outside the events `found` is by a cut that is no likelier than its level's ceiling."""
+    """A failure outside the events `found` is by a cut that was `missed`."""
     chances = np.array([shortfall.chances for shortfall in found]).reshape(len(found), len(levels))
     totals = chances.sum(axis=0)
     is_rare = (totals > _LEAST_CHANCE) & (totals < RARE)
@@ -101,9 +101,8 @@ def sampler_around(
     steps = np.append(np.cumsum(boosts[::-1])[::-1], 0.0)
     proposal = Proposal(flow_graph(system), table, np.array(levels), events, choices, degraded, steps)
 
-    missed = np.array([missed_chance(ceiling, system) for ceiling in ceilings])
-    outside = left_out.sum(axis=0) + np.where(missed <= _CONVINCING_SHARE * totals, missed, math.inf)
-    likeliest_outside = np.minimum(np.maximum(ceilings, left_out.max(axis=0, initial=0.0)), 1.0)
+    outside = left_out.sum(axis=0) + np.where(missed.totals <= _CONVINCING_SHARE * totals, missed.totals, math.inf)
+    likeliest_outside = np.minimum(np.maximum(missed.ceilings, left_out.max(axis=0, initial=0.0)), 1.0)
     weights = 1 / (true_share + degraded_share * _least_odds(likeliest_outside, table, degraded))
     weights_inside = is_boosted / (true_share + steps[:-1])
     return Sampler(proposal, list(map(BlindSpot, outside.tolist(), weights.tolist(), weights_inside.tolist())))

@@ -11,7 +11,7 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.paths.simple_paths import PathSearch
 from netrel_cli.analysis.listing import counted, numbered
-from netrel_cli.analysis.problem import closed_nodes_with_supplies, ends_of, has_question, problem_of
+from netrel_cli.analysis.problem import ends_of, problem_of, require_links
 from netrel_cli.analysis.scale import Rounding
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError
@@ -31,8 +31,10 @@ class Lengths(NamedTuple):
 
 
 def minimal_paths(network: Network, count: bool, limit: int | None, lengths: Lengths, control: Control) -> Result:
+    require_links(network)
     # A path may start or end at these, so the search takes them as open, and those that pass through are left out.
-    both_ways = closed_nodes_with_supplies(network).intersection(ends_of(network)[1] if has_question(network) else ())
+    sources, sinks = ends_of(network)
+    both_ways = {name for name in {*sources} & {*sinks} if not network.nodes[name].through}
     searched = _opened(_with_a_supply_at_each_origin(network), both_ways)
     problem = problem_of(searched, need_probabilities=False, rounding=Rounding.ORDER)
     system, real_nodes = problem.system, len(problem.node_names)

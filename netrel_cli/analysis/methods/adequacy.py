@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _LISTING_WORK = 500_000_000
 _SWEEP_EFFORT = 400_000_000
 _SAMPLING_WORK = 4_000_000_000
-_ALLOWANCE_WORK = 1_000_000_000  # that a narrower allowance for missed cuts is worth
+_ALLOWANCE_WORK = 300_000_000  # that a narrower allowance for missed cuts is worth
 
 _TRIAL_WORK = 3_000_000  # of a listing, which goes on only if that leaves less than this gap:
 _PROMISING_GAP = 1e-3

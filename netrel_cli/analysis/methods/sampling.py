@@ -42,6 +42,6 @@ def warn_of_wide_intervals(target: Target, reached: float, is_mostly_allowance: 
         control.observer.warn(f"sampling stopped at a relative error of {reached:.2g}, short of {target.rel_error:g}")
     if is_mostly_allowance:
         control.observer.warn(
-            "the search for likely cuts may have missed some, so the samples may be too kind, and their interval is "
-            "widened upwards; more samples narrow it"
+            "the samples may have missed rare failures that matter, so their interval is widened upwards; "
+            "more samples narrow it"
         )

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.flow_graph import Ragged
+from netrel_cli.algorithms.forest import top_of
 from netrel_cli.algorithms.seeded import next_random
 from netrel_cli.jit import Array, allocating_kernel, inline_kernel, kernel
 
@@ -152,19 +153,11 @@ def _eliminate(graph: _Graph, variables: Ragged, widest: int, random: Array, ord
     return True
 
 
-@inline_kernel
-def _top(above: Array, subtree: int) -> int:
-    while above[subtree] != subtree:
-        above[subtree] = above[above[subtree]]
-        subtree = above[subtree]
-    return subtree
-
-
 @kernel
 def _merge_all(leaves: Array, above: Array, children: Array, merges: int) -> int:
     """Merge the subtrees that hold these leaves into one, and give the new number of merges."""
     for leaf in leaves:
-        left, right = _top(above, leaves[0]), _top(above, leaf)
+        left, right = top_of(above, leaves[0]), top_of(above, leaf)
         if left != right:
             children[merges, 0], children[merges, 1] = left, right
             above[left] = above[right] = len(children) + 1 + merges

@@ -17,7 +17,8 @@ test: $(VENV)/has-test
 # Compiled kernels hide their lines, so the tests on small random networks run again as plain Python.
 coverage: $(VENV)/has-test
 	$(PYTEST) --cov --cov-report=
-	NUMBA_DISABLE_JIT=1 NETREL_EXAMPLES=10 $(PYTEST) --cov --cov-append --cov-report=term-missing:skip-covered -m hypothesis tests/algorithms
+	NUMBA_DISABLE_JIT=1 NETREL_EXAMPLES=5 $(PYTEST) --cov --cov-append --cov-report=term-missing:skip-covered \
+		-m hypothesis -k "not samples and not estimates" tests/algorithms
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -32,6 +32,11 @@ settings.register_profile(
 settings.load_profile("netrel")
 
 
+def pytest_configure(config):
+    """Not in pyproject.toml, where naming the class would import netrel before coverage has started."""
+    config.addinivalue_line("filterwarnings", "ignore::netrel_cli.NetrelWarning")
+
+
 def only_once(function):
     """For slow work that a test would repeat with the same arguments."""
     found = []

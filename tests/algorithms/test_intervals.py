@@ -2,17 +2,23 @@
 
 import math
 import random
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import given, strategies
 
 import netrel_cli as netrel
+from netrel_cli.algorithms.adequacy.listed import Listing
+from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.levels import value_range
 from netrel_cli.algorithms.sampling import estimator, likely_cuts, proposal, shortfalls
 from netrel_cli.algorithms.sampling.likely_cuts import LikelyCuts, Missed
+from netrel_cli.algorithms.sampling.rounds import Batch
+from netrel_cli.algorithms.sampling.sampler import drawn_states
 from netrel_cli.analysis.demands import demands_of
-from netrel_cli.analysis.methods import answers
+from netrel_cli.analysis.methods import adequacy, answers
 from netrel_cli.analysis.problem import problem_of
 from netrel_cli.control import Control
 from netrel_cli.errors import NetrelWarning
@@ -187,6 +193,44 @@ def test_a_failure_outside_the_sampled_cuts_is_as_rare_and_as_light_as_is_claime
                 assert weight <= blind_spot.weight * 1.001
 
 
+@given(networks(most_states=300).map(made_reliable))
+def test_a_drawn_states_weight_is_its_probability_over_that_of_drawing_it(network):
+    problem = problem_of(netrel.load(network))
+    system, (worst, best) = problem.system.possible(), value_range(problem.system.possible())
+    levels = [level for level in demands_of(problem, Control()).values if worst < level <= best < 10**9]
+    if not levels:
+        return
+    drawn = proposal.sampler_for(system, levels, Control()).proposal
+    table, cuts, odds = drawn.table, drawn.cuts, np.diff(drawn.choices, prepend=0)
+    loads = Ragged(cuts.load_starts, cuts.loads).lists()
+    events = [
+        SimpleNamespace(members=members, loads=loads[first : first + len(members)])
+        for members, first in zip(cuts.members.lists(), cuts.members.starts, strict=False)
+    ]
+    states = drawn_states(drawn, Batch(0, 0, 20))
+    for weight, (start, stop) in zip(states.weights, pairwise(states.starts), strict=True):
+        modes = [len(own.capacities) - 1 for own in system.modes]
+        for component, capacity in zip(states.components[start:stop], states.capacities[start:stop], strict=True):
+            modes[component] = system.modes[component].capacities.index(capacity)
+        true, degraded = (
+            math.prod(each[table.starts[:-1] + modes]) for each in (table.probabilities, drawn.degraded.probabilities)
+        )
+        given_a_shortfall = (
+            share * true / chance_of(event, system, level)
+            for (event, level), share in zip(product(events, levels), odds[2:], strict=True)
+            if share and falls_short([event], modes, level)
+        )
+        assert weight == close(true / (odds[0] * true + odds[1] * degraded + sum(given_a_shortfall)), rel=1e-6)
+
+
+def chance_of(event, system, level):
+    members = (
+        zip(loads, system.modes[each].probabilities, strict=True)
+        for each, loads in zip(event.members, event.loads, strict=True)
+    )
+    return sum(math.prod(p for _, p in state) for state in product(*members) if sum(load for load, _ in state) < level)
+
+
 def falls_short(events, modes, level):
     return any(
         sum(loads[modes[member]] for member, loads in zip(each.members, each.loads, strict=True)) < level
@@ -233,3 +277,26 @@ def test_sampling_goes_on_while_that_narrows_the_allowance_enough():
 def test_an_estimate_never_contradicts_known_bounds(estimate, expected):
     found = answers.narrowed(answers.estimate(*estimate), answers.bounds(0.2, 0.6, 0.4, "bounds"))
     assert (found[:4], found.status) == (close((1 - expected[0], *expected[:3])), expected[3])
+
+
+@pytest.mark.parametrize(("shift", "status"), [(1, "estimate"), (0.01, "bounds")])
+def test_nor_does_one_of_adequacy(monkeypatch, shift, status):
+    """The samples are made to say less than the states that were listed have shown."""
+    sampled = adequacy._sampled
+
+    def too_low(*arguments):
+        found = sampled(*arguments)
+        return found._replace(
+            lole=found.lole._replace(value=0.0, low=0.0, high=found.lole.high * shift), loss=0 * found.loss
+        )
+
+    def list_a_few(bounds, control):
+        bounds._take(Listing(bounds._loaded, control).go_on(10**5), "states")
+
+    monkeypatch.setattr(adequacy._Bounds, "tighten", list_a_few)
+    known = netrel.adequacy(grid(4, p=0.9), demand=1, method="sweep").rows[0]
+    monkeypatch.setattr(adequacy, "_sampled", too_low)
+    row = netrel.adequacy(grid(4, p=0.9), demand=1).rows[0]
+    assert row["status"] == status
+    assert 0 < known["lole_low"] <= row["lole_low"] <= row["lole"] <= known["lole_high"]
+    assert netrel.adequacy(grid(4, p=0.9), demand=1, by_period=True).rows[0]["lolp"] >= known["lole_low"]

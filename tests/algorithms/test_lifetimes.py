@@ -77,6 +77,15 @@ def test_what_one_set_of_probabilities_dropped_is_bounded_under_the_others():
     assert missing[1] < 1e-8 < 1e-3 < missing[3]
 
 
+def test_histories_that_were_impossible_for_the_sweep_are_missing_too():
+    system = coarsened(problem_of(netrel.load(grid(7, q=0.1))).system, Band(1, 1))[0]
+    when_new = Recorder(system, 1, Control()).closely([(0.0, 1.0)] * len(system.modes), 1e-3, Effort())
+    later = np.tile([[0.1], [0.9]], (len(system.modes), 1))
+    found = when_new.outcomes(later)
+    assert when_new.dropped.weight == 0
+    assert 0.1 < 1 - found.sum() <= when_new.missing(later, found)[0]
+
+
 def test_ratios_below_1_do_not_shrink_it():
     """They may belong to components that have nothing to do with what was dropped."""
     network = grid(7, q=0.01)

@@ -141,3 +141,16 @@ def test_nor_does_it_advise_more_memory_than_the_machine_has(netrel, monkeypatch
     )
     run.refused("memory limit", "--method bounds", status=3)
     assert "raise" not in run.err
+
+
+def test_links_in_series_stay_apart_where_their_ducts_would_not_close(netrel):
+    """A long path beside a ladder shares a duct with each rung. As one link, it would open them all at once."""
+    rungs = [(2 * n + 1, 2 * n + 2) for n in range(70)]
+    edges = [
+        *pairwise(["1", *(f"p{n}" for n in range(69)), "140"]),
+        *rungs,
+        *(each for each in grid_edges(70, 2) if each not in rungs),
+    ]
+    network = in_ducts(edges, [(n, 70 + n) for n in range(70)], source="1", sink="140")
+    exact = netrel("reliability n.json --exact --max-memory 50M", n_json=network).column("unreliability")
+    assert exact == close(netrel("service n.json --exact --sink 140").column("unreliability"))

@@ -189,3 +189,13 @@ def test_verbose_explains_on_standard_error(netrel):
     assert run.out == netrel("reliability @cost239.yaml --demand 2").out
     assert "3 path vectors, 5 terms" in netrel("reliability @bai-bridge.yaml --demand 3 --method rsdp -v").err
     assert " sets" in netrel("reliability @bai-bridge.yaml --demand 3 --method ssd -v").err
+
+
+def test_rsdp_gives_bounds_below_its_digits(netrel):
+    run = netrel("reliability @bridge.txt --terminals s,t --link-q 1e-15 --method rsdp")
+    assert (run.rows[0]["status"], "--method ssd can" in run.err) == ("bounds", True)
+    assert run.column("unreliability_low")[0] <= 2e-30 <= run.column("unreliability_high")[0]
+
+
+def test_a_frequency_needs_components_that_are_up_or_down(netrel):
+    netrel("reliability @bai-bridge.yaml --frequency").refused("bai-bridge.yaml, line", "it has states")

@@ -50,9 +50,9 @@ def best_risks(loaded: Loaded, each_row: bool, request: Request, control: Contro
     if request.method == "sweep" or gap <= (request.sampling_gap if request.method == "auto" else 0):
         return bounds.found
     sampled, known = _sampled(loaded, request, control, cluster), bounds.found.risks.unrounded()
-    widest = max((each.high - each.low) / each.high if each.high else 0.0 for each in sampled[:2])
     within = _within(sampled, known, loaded)
-    if within is None or (request.method == "auto" and gap < min(widest, 1)):
+    widest = max((each.high - each.low) / each.high if each.high else 0.0 for each in (within or sampled)[:2])
+    if within is None or (request.method == "auto" and gap <= widest < 1):
         return bounds.found
     return Found(bounds.found.risks, "mc", within)
 

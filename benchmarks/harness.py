@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from netrel_cli.runtime import kernels_are_compiled
+from netrel_cli.support.runtime import kernels_are_compiled
 
 SAMPLES = Path(__file__).parent.parent / "sample_networks"
 NETREL = [sys.executable, "-m", "netrel_cli"]

@@ -29,7 +29,7 @@ from netrel_cli.api.saving import write
 from netrel_cli.errors import InputError, LimitError, NetrelError, NetrelWarning
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result
-from netrel_cli.version import __version__
+from netrel_cli.support.version import __version__
 
 __all__ = [
     "InputError",

@@ -17,8 +17,8 @@ from itertools import chain
 from typing import TypeVar
 
 from netrel_cli.errors import LimitError, NetrelWarning
-from netrel_cli.host import machine_memory
-from netrel_cli.runtime import kernels_are_compiled, work_clock
+from netrel_cli.support.host import machine_memory
+from netrel_cli.support.runtime import kernels_are_compiled, work_clock
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

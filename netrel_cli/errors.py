@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from itertools import repeat
 from typing import NamedTuple
 
-from netrel_cli.tuples import rows_as
+from netrel_cli.support.tuples import rows_as
 
 
 class Place(NamedTuple):

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from netrel_cli.cli.main import main
-from netrel_cli.runtime import UNCOMPILED, kernels_are_compiled
+from netrel_cli.support.runtime import UNCOMPILED, kernels_are_compiled
 from tests.networks import AWKWARD
 
 ROOT = Path(__file__).parent.parent

@@ -6,16 +6,16 @@ from types import SimpleNamespace
 import numpy as np
 
 import netrel_cli as netrel
+from netrel_cli.algorithms.sweep.driver.routes import ChainRoute, TreeRoute
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.evaluators.routes import ChainRoute, TreeRoute
 from netrel_cli.algorithms.sweep.evaluators.service import ServiceSweep
 from netrel_cli.algorithms.sweep.evaluators.traced import TracedSweep
-from netrel_cli.algorithms.sweep.prepare import ChainLayout, TreeLayout
+from netrel_cli.algorithms.sweep.layouts import ChainLayout, TreeLayout
 from netrel_cli.algorithms.sweep.trees.chain_plan import make_plan
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of, with_gates_as_pieces
 from netrel_cli.algorithms.sweep.trees.search import Tree
 from netrel_cli.algorithms.system import Band
-from netrel_cli.analysis.service_problem import service_problem_of
+from netrel_cli.analysis.problems.service import service_problem_of
 from netrel_cli.control import Control
 
 

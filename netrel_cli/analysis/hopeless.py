@@ -6,8 +6,8 @@ import math
 
 from netrel_cli.algorithms.structure import reachable
 from netrel_cli.algorithms.system import System
-from netrel_cli.analysis.demands import Level, levels_in
-from netrel_cli.analysis.problem import Problem
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.demands import Level, levels_in
 from netrel_cli.control import Control
 from netrel_cli.errors import shown
 from netrel_cli.model.checks import separated_terminal

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from netrel_cli.algorithms.paths.path_vectors import EdgePath
-from netrel_cli.analysis.problem import Problem
+from netrel_cli.analysis.problems.builder import Problem
 from netrel_cli.errors import InputError, shown, suggestion
 from netrel_cli.model.network import Network
 from netrel_cli.model.supplied import GivenPath

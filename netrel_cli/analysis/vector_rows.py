@@ -8,8 +8,9 @@ from itertools import accumulate
 import numpy as np
 
 from netrel_cli.algorithms.paths.vector_space import VectorBatch
-from netrel_cli.analysis.demands import Level, demands_of
-from netrel_cli.analysis.problem import Problem, distribution_of
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.demands import Level, demands_of
+from netrel_cli.analysis.problems.problem import distribution_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError
 from netrel_cli.jit import Array

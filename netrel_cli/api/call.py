@@ -18,8 +18,8 @@ from netrel_cli.formats.text.source import Source, read_source
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import RESULT_FORMAT_VERSION, Result
 from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair, Profile
-from netrel_cli.runtime import UNCOMPILED, kernels_are_compiled
-from netrel_cli.version import __version__
+from netrel_cli.support.runtime import UNCOMPILED, kernels_are_compiled
+from netrel_cli.support.version import __version__
 
 _MOST_LINKS_INTERPRETED = 100  # on a larger network, starting uncompiled would nearly always be time lost
 

@@ -12,7 +12,7 @@ from typing import Any, TypedDict
 from netrel_cli.control import DEFAULT_MEMORY, Control, Observer
 from netrel_cli.errors import InputError, located, shown, suggestion
 from netrel_cli.formats.text import numbers
-from netrel_cli.host import machine_cores, machine_memory
+from netrel_cli.support.host import machine_cores, machine_memory
 
 Number = int | float | Decimal | str
 FilePath = str | os.PathLike[str]

@@ -15,7 +15,7 @@ import click
 from netrel_cli.cli.commands import BY_PURPOSE, every_command
 from netrel_cli.cli.terminal import complain
 from netrel_cli.errors import LimitError, NetrelError
-from netrel_cli.version import __version__
+from netrel_cli.support.version import __version__
 
 INTERNAL_ERROR = 4
 INTERRUPTED = 130

@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 from numpy.typing import NDArray
 
 from netrel_cli.jit import fallback, interpreter
-from netrel_cli.runtime import UNCOMPILED, kernels_are_compiled, work_clock
+from netrel_cli.support.runtime import UNCOMPILED, kernels_are_compiled, work_clock
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])

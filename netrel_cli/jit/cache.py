@@ -28,7 +28,7 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from netrel_cli.version import __version__
+from netrel_cli.support.version import __version__
 
 _PACKAGES = Path(__file__).parent.parent.parent
 _OWN_IMPORT = re.compile(rb"^from (netrel_cli[\w.]*) import", re.MULTILINE)

@@ -17,7 +17,7 @@ from numba.core.types.misc import unliteral
 from netrel_cli.jit.cache import KernelCache
 from netrel_cli.jit.fallback import relying_on_hooks
 from netrel_cli.jit.instructions import INTRINSICS
-from netrel_cli.runtime import work_clock
+from netrel_cli.support.runtime import work_clock
 
 
 def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:

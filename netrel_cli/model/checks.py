@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 
 from netrel_cli.control import Observer
-from netrel_cli.disjoint_sets import DisjointSets
 from netrel_cli.errors import InputError, shown
 from netrel_cli.model.network import Component, Network
+from netrel_cli.support.disjoint_sets import DisjointSets
 
 
 def check_ids(network: Network) -> None:

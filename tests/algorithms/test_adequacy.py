@@ -15,7 +15,7 @@ from netrel_cli.algorithms.adequacy.swept import PeriodSweeps
 from netrel_cli.algorithms.sampling.likely_cuts import likely_cuts
 from netrel_cli.algorithms.sampling.rounds import Target
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.analysis.adequacy_problem import adequacy_problem
+from netrel_cli.analysis.problems.adequacy import adequacy_problem
 from netrel_cli.analysis.workers.local import Threads
 from netrel_cli.control import Control
 from netrel_cli.errors import Place

@@ -6,8 +6,8 @@ from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band
 from netrel_cli.algorithms.wide_bounds import disjoint_cut_bounds, growing_cores
-from netrel_cli.analysis.demands import demands_of
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problems.demands import demands_of
+from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.control import Control
 from tests import naive
 from tests.networks import THREE_STATES, grid, networks

@@ -17,9 +17,9 @@ from netrel_cli.algorithms.sampling import estimator, likely_cuts, proposal, sho
 from netrel_cli.algorithms.sampling.likely_cuts import LikelyCuts, Missed
 from netrel_cli.algorithms.sampling.rounds import Batch
 from netrel_cli.algorithms.sampling.sampler import drawn_states
-from netrel_cli.analysis.demands import demands_of
 from netrel_cli.analysis.methods import adequacy, answers
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problems.demands import demands_of
+from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.control import Control
 from netrel_cli.errors import NetrelWarning
 from tests import naive

@@ -11,9 +11,9 @@ import netrel_cli as netrel
 from netrel_cli.algorithms.lifetimes.survival import Survival
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.system import Band, coarsened
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.control import Control
 from tests import naive
 from tests.closeness import close

@@ -9,7 +9,7 @@ from hypothesis import given, strategies
 import netrel_cli as netrel
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from tests import naive
 from tests.closeness import close
 from tests.networks import branching_edges, grid, networks, of_edges

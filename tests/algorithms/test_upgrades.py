@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import netrel_cli as netrel
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.upgrades import search
 from netrel_cli.algorithms.upgrades.choices import Plan
 from tests import naive

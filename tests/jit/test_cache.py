@@ -11,7 +11,7 @@ import pytest
 
 import netrel_cli
 from netrel_cli.jit.cache import cache_folder, clear_old_folders
-from netrel_cli.runtime import UNCOMPILED
+from netrel_cli.support.runtime import UNCOMPILED
 from tests.networks import edge_list, grid_edges
 from tests.processes import posix_only, read_until, run, words
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from netrel_cli.runtime import UNCOMPILED
+from netrel_cli.support.runtime import UNCOMPILED
 
 pytestmark = pytest.mark.skipif(UNCOMPILED, reason="nothing is compiled")
 

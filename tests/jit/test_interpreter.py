@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import netrel_cli
 from netrel_cli.api.commands.compile import run_job
 from netrel_cli.api.warm_up import jobs
-from netrel_cli.runtime import UNCOMPILED
+from netrel_cli.support.runtime import UNCOMPILED
 from tests.jit.both_ways import compare_kernels
 from tests.networks import networks
 from tests.processes import run

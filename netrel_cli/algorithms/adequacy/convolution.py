@@ -10,8 +10,8 @@ import numpy as np
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks, Span
 from netrel_cli.algorithms.system import Modes
 from netrel_cli.control import Control
-from netrel_cli.disjoint_sets import DisjointSets
 from netrel_cli.jit import Array
+from netrel_cli.support.disjoint_sets import DisjointSets
 
 # More of any of these gives an exact answer on more systems, later.
 _MOST_CELLS = 1 << 24  # of a grid of sums

@@ -11,9 +11,9 @@ import math
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks, Span
+from netrel_cli.algorithms.sweep.driver.routes import Outcomes, TreeRoute
 from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
-from netrel_cli.algorithms.sweep.evaluators.routes import Outcomes, TreeRoute
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.system import Band, coarsened
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError

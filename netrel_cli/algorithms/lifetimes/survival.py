@@ -12,8 +12,8 @@ import numpy as np
 
 from netrel_cli.algorithms.circuit import FAILING, WORKING, Circuit
 from netrel_cli.algorithms.flow_graph import ModeTable
+from netrel_cli.algorithms.sweep.driver.pacing import ROUNDING
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.evaluators.pacing import ROUNDING
 from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, Modes, System, coarsened

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from netrel_cli.control import OutOfTime
 from netrel_cli.errors import LimitError
-from netrel_cli.runtime import work_clock
+from netrel_cli.support.runtime import work_clock
 
 MERGE_EFFORT = 8000  # what Python spends on one merge of a tree, however small
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Risks, Span
-from netrel_cli.analysis.adequacy_problem import AdequacyProblem, adequacy_problem
 from netrel_cli.analysis.methods.adequacy import Found, best_risks
 from netrel_cli.analysis.methods.answers import SUM_ERROR
 from netrel_cli.analysis.methods.request import Request
+from netrel_cli.analysis.problems.adequacy import AdequacyProblem, adequacy_problem
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from netrel_cli.algorithms.paths.cut_vectors import cut_vectors
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.analysis.vector_inputs import refuse_risk_groups
 from netrel_cli.analysis.vector_rows import vector_rows
 from netrel_cli.control import Control

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from netrel_cli.algorithms.paths.path_vectors import path_vectors
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.analysis.vector_inputs import edge_paths, refuse_risk_groups, require_two_ends
 from netrel_cli.analysis.vector_rows import vector_rows
 from netrel_cli.control import Control

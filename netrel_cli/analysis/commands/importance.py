@@ -6,11 +6,12 @@ import math
 
 from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
 from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
-from netrel_cli.analysis.demands import Level, demands_of, levels_in
 from netrel_cli.analysis.hopeless import explain_zero
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import Problem, bracketing_problems
-from netrel_cli.analysis.scale import TooFine
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.demands import Level, demands_of, levels_in
+from netrel_cli.analysis.problems.problem import bracketing_problems
+from netrel_cli.analysis.problems.scale import TooFine
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.network import Network
@@ -35,7 +36,7 @@ def importance(network: Network, for_service: bool, control: Control) -> Result:
 
 def _for_service(network: Network, control: Control) -> Result:
     from netrel_cli.analysis.methods.service import Swept, close_effects
-    from netrel_cli.analysis.service_problem import node_weights, require_some_weight, service_problem_of, shares_of
+    from netrel_cli.analysis.problems.service import node_weights, require_some_weight, service_problem_of, shares_of
 
     service = service_problem_of(network)
     weights = node_weights(network, list(service.customers))

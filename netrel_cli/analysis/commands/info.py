@@ -7,12 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.reductions import factors
 from netrel_cli.algorithms.system import UNLIMITED, Band, Edge, Modes, System, coarsened
-from netrel_cli.analysis.demands import stated_levels
-from netrel_cli.analysis.problem import distribution_of, has_question, problem_of, require_links
-from netrel_cli.analysis.scale import Rounding
+from netrel_cli.analysis.problems.demands import stated_levels
+from netrel_cli.analysis.problems.problem import distribution_of, has_question, problem_of, require_links
+from netrel_cli.analysis.problems.scale import Rounding
 from netrel_cli.control import Control
 from netrel_cli.errors import BadValue, LimitError
 from netrel_cli.model.checks import parts_of

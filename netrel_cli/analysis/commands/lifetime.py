@@ -9,10 +9,10 @@ import numpy as np
 
 from netrel_cli.algorithms.lifetimes.summary import covering_times, mean_life, pilot_times, quantile
 from netrel_cli.algorithms.lifetimes.survival import Survival
-from netrel_cli.analysis.demands import Level, demands_of
 from netrel_cli.analysis.hopeless import explain_zero
-from netrel_cli.analysis.lifetime_problem import LifetimeProblem, lifetime_problem
 from netrel_cli.analysis.methods import answers
+from netrel_cli.analysis.problems.demands import Level, demands_of
+from netrel_cli.analysis.problems.lifetime import LifetimeProblem, lifetime_problem
 from netrel_cli.control import Control
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result, Row

@@ -9,8 +9,8 @@ import numpy as np
 from netrel_cli.algorithms.lifetimes.summary import covering_times, pilot_times
 from netrel_cli.analysis.commands.lifetime import COLUMNS, SUMMARY_COLUMNS, curve_rows, summary_row, survival_of
 from netrel_cli.analysis.commands.report import Rows
-from netrel_cli.analysis.demands import demands_of
-from netrel_cli.analysis.lifetime_problem import has_lives, lifetime_problem
+from netrel_cli.analysis.problems.demands import demands_of
+from netrel_cli.analysis.problems.lifetime import has_lives, lifetime_problem
 from netrel_cli.control import Control
 from netrel_cli.errors import BadValue, InputError, NetrelError
 from netrel_cli.model.network import Network

@@ -12,8 +12,8 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.paths.minimal_cuts import CutSearch
 from netrel_cli.analysis.listing import counted, numbered
-from netrel_cli.analysis.problem import distribution_of, structure_of
-from netrel_cli.analysis.subject import Subject, subject_of
+from netrel_cli.analysis.problems.problem import distribution_of, structure_of
+from netrel_cli.analysis.problems.subject import Subject, subject_of
 from netrel_cli.control import Control
 from netrel_cli.model.network import Component, Network
 from netrel_cli.model.result import Block, CodedLists, Result, Row, Vocabulary

@@ -11,8 +11,8 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.paths.simple_paths import PathSearch
 from netrel_cli.analysis.listing import counted, numbered
-from netrel_cli.analysis.problem import ends_of, problem_of, require_links
-from netrel_cli.analysis.scale import Rounding
+from netrel_cli.analysis.problems.problem import ends_of, problem_of, require_links
+from netrel_cli.analysis.problems.scale import Rounding
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError
 from netrel_cli.jit import Array

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from netrel_cli.analysis.commands.reliability import COLUMNS, columns_for, reliability
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import distribution_of, require_links
+from netrel_cli.analysis.problems.problem import distribution_of, require_links
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.analysis.workers.local import Processes
 from netrel_cli.control import Control, WarningCollector, size_text
@@ -119,7 +119,7 @@ def _one_demand(network: Network, pair: Pair) -> Capacity | None:
 def answer_source(job: Job, pairs: list[Pair]) -> dict[Pair, Outcome]:
     """The pairs, all from one source, that one sweep answers exactly."""
     from netrel_cli.analysis.methods.service import Swept, exactly_served
-    from netrel_cli.analysis.service_problem import service_problem_of
+    from netrel_cli.analysis.problems.service import service_problem_of
 
     service = service_problem_of(_asking(job.network, pairs[0]), tuple(pair.sink for pair in pairs))
     control = Control(job.memory, job.jobs, WarningCollector())

@@ -9,13 +9,14 @@ from itertools import pairwise
 from typing import Any
 
 from netrel_cli.algorithms.system import System
-from netrel_cli.analysis.demands import Demands, Level, demands_of, levels_in, stated_levels
 from netrel_cli.analysis.frequency import SURE_SHARE, Frequency, cycle_rates, mean_hours
 from netrel_cli.analysis.hopeless import explain_zero
 from netrel_cli.analysis.methods.answers import Answer, between
 from netrel_cli.analysis.methods.choice import answers_by_level
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import Problem, bracketing_problems
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.demands import Demands, Level, demands_of, levels_in, stated_levels
+from netrel_cli.analysis.problems.problem import bracketing_problems
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control, WarningCollector
 from netrel_cli.errors import LimitError

@@ -16,10 +16,11 @@ from netrel_cli.analysis.commands.importance import importance
 from netrel_cli.analysis.commands.mcs import Wanted, minimal_cuts
 from netrel_cli.analysis.commands.reliability import reliability
 from netrel_cli.analysis.commands.states import change_names
-from netrel_cli.analysis.demands import stated_levels
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import Problem, bracketing_problems, distribution_of, problem_of
-from netrel_cli.analysis.scale import TooFine
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.demands import stated_levels
+from netrel_cli.analysis.problems.problem import bracketing_problems, distribution_of, problem_of
+from netrel_cli.analysis.problems.scale import TooFine
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.network import Network

@@ -11,7 +11,7 @@ from netrel_cli.analysis.frequency import Frequency, cycle_rates, mean_hours
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.methods.service import Served, best_service, weighted_mean
-from netrel_cli.analysis.service_problem import (
+from netrel_cli.analysis.problems.service import (
     ServiceProblem,
     node_weights,
     require_some_weight,

@@ -11,7 +11,7 @@ from netrel_cli.analysis.commands.service import customer_rows, warn_of_inexact,
 from netrel_cli.analysis.frequency import cycle_rates
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.methods.service import Swept, best_service, close_effects
-from netrel_cli.analysis.service_problem import node_weights, require_some_weight, service_problem_of, shares_of
+from netrel_cli.analysis.problems.service import node_weights, require_some_weight, service_problem_of, shares_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError
 from netrel_cli.model.network import Network

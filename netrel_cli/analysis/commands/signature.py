@@ -5,7 +5,7 @@ from __future__ import annotations
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.analysis.methods.signatures import Method, fatal_counts, require_countable, signature_entries
-from netrel_cli.analysis.subject import subject_of
+from netrel_cli.analysis.problems.subject import subject_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, shown
 from netrel_cli.model.network import Network

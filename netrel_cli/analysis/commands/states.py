@@ -8,7 +8,8 @@ import numpy as np
 
 from netrel_cli.algorithms.states.ranking import Chunk, Ranking
 from netrel_cli.algorithms.system import UNLIMITED
-from netrel_cli.analysis.problem import Problem, distribution_of, problem_of
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.problem import distribution_of, problem_of
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array

@@ -9,11 +9,11 @@ from contextlib import suppress
 import numpy as np
 
 from netrel_cli.algorithms.circuit import FAILING, WORKING, Circuit
-from netrel_cli.algorithms.sweep.evaluators.pacing import ROUNDING
+from netrel_cli.algorithms.sweep.driver.pacing import ROUNDING
 from netrel_cli.algorithms.upgrades.search import Found, Search
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
-from netrel_cli.analysis.upgrade_problem import UpgradeProblem, upgrade_problem
+from netrel_cli.analysis.problems.upgrade import UpgradeProblem, upgrade_problem
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array

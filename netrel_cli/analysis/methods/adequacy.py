@@ -10,8 +10,8 @@ import numpy as np
 
 from netrel_cli.algorithms.adequacy.convolution import convolved, pooled_supplies
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks
+from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_FINISH, ROUNDING
 from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort
-from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, ROUNDING
 from netrel_cli.analysis.methods.answers import SUM_ERROR
 from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, MOST_SAMPLES, Request
 from netrel_cli.analysis.workers import Workers

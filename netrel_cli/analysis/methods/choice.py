@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from netrel_cli.analysis.demands import Demands
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import DEFAULT_COVERAGE, Request
 from netrel_cli.analysis.methods.sweep import CLOSE_GAP, passes, read_off, swept
-from netrel_cli.analysis.problem import Problem
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.demands import Demands
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError

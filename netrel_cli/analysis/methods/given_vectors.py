@@ -10,12 +10,12 @@ import numpy as np
 
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.words import SMALL
-from netrel_cli.analysis.demands import Level
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.methods.sweep import swept
 from netrel_cli.analysis.methods.unions import one_sided, union_answer
-from netrel_cli.analysis.problem import distribution_of, has_question, problem_of
+from netrel_cli.analysis.problems.demands import Level
+from netrel_cli.analysis.problems.problem import distribution_of, has_question, problem_of
 from netrel_cli.analysis.vector_inputs import refuse_risk_groups
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError, Place, shown, suggestion

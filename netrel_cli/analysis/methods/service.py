@@ -8,20 +8,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_IN_FULL, ROUNDING
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine.climb import Summit
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
-from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_IN_FULL, ROUNDING
 from netrel_cli.algorithms.sweep.evaluators.service import Chance, ServiceSweep
 from netrel_cli.algorithms.sweep.evaluators.traced import TracedSweep, raised_to_a_floor
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_merged
 from netrel_cli.algorithms.system import Band
 from netrel_cli.analysis.frequency import Frequency
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, MOST_SAMPLES, Request
-from netrel_cli.analysis.service_problem import ServiceProblem, least_unreliability
+from netrel_cli.analysis.problems.service import ServiceProblem, least_unreliability
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.structure import reachable
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.analysis.subject import Subject, subject_of
+from netrel_cli.analysis.problems.subject import Subject, subject_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError
 from netrel_cli.model.network import Network

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
+from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_FINISH, ROUNDING
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, ROUNDING
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band, Modes, System
 from netrel_cli.analysis.methods import answers

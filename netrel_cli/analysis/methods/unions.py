@@ -16,7 +16,7 @@ from netrel_cli.algorithms.words import SMALL
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problem import Problem
+from netrel_cli.analysis.problems.builder import Problem
 from netrel_cli.analysis.vector_inputs import edge_paths, refuse_risk_groups, require_two_ends
 from netrel_cli.control import Control
 from netrel_cli.jit import Array

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from netrel_cli.errors import InputError, LimitError, NetrelError, shown
-from netrel_cli.version import __version__
+from netrel_cli.support.version import __version__
 
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 60

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
-from netrel_cli.runtime import kernels_are_compiled
+from netrel_cli.support.runtime import kernels_are_compiled
 
 # Items are handed out in bundles. Larger ones cost less to send; smaller ones keep all processes busy to the end.
 _BUNDLES_A_PROCESS = 8

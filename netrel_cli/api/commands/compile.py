@@ -13,9 +13,9 @@ from netrel_cli.api.warm_up import jobs as every_job
 from netrel_cli.control import Control, Observer, WarningCollector
 from netrel_cli.errors import InputError
 from netrel_cli.formats.results.writer import write_csv
-from netrel_cli.host import machine_cores
 from netrel_cli.model.result import Result
-from netrel_cli.runtime import kernels_are_compiled
+from netrel_cli.support.host import machine_cores
+from netrel_cli.support.runtime import kernels_are_compiled
 
 _NO_CACHE = "this release of Numba does not work with the kernel cache; install a newer netrel or an older Numba"
 _MOST_PROCESSES = 4  # each compiles for itself the kernels that all jobs share
@@ -38,7 +38,7 @@ def compile(*, jobs: Number | None = None, observer: Observer | None = None) -> 
         True
     """
     from netrel_cli.analysis.workers.local import Processes
-    from netrel_cli.runtime import UNCOMPILED
+    from netrel_cli.support.runtime import UNCOMPILED
 
     try:
         from netrel_cli.jit.cache import cache_folder, clear_old_folders, unsaved

@@ -41,7 +41,7 @@ def convert(
         id,from,to,p
         e1,a,b,0.9
     """
-    from netrel_cli.analysis.problem import require_links
+    from netrel_cli.analysis.problems.problem import require_links
     from netrel_cli.formats.networks.writer import left_out, network_text
 
     choice(format, "format", OUTPUT_FORMATS)

@@ -20,7 +20,7 @@ from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.model.network import Network, Node
-from netrel_cli.tuples import rows_as
+from netrel_cli.support.tuples import rows_as
 
 _POSITIONS = ("from", "to", "p", "capacity")
 _ROW_NUMBER_HEADINGS = (

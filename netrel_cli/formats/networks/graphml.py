@@ -14,7 +14,7 @@ from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
 from netrel_cli.formats.text.xml_tree import XmlStream
 from netrel_cli.model.network import Network
-from netrel_cli.tuples import rows_as
+from netrel_cli.support.tuples import rows_as
 
 # How many tags are open around a key or the graph; around a node or an edge; and around one of their values.
 _TOP, _ITEM, _VALUE = 1, 2, 3

@@ -13,7 +13,7 @@ from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.model.network import Link, Network, Node
 from netrel_cli.model.quantities import Settings
-from netrel_cli.tuples import rows_as
+from netrel_cli.support.tuples import rows_as
 
 MOST_PARALLEL = 100  # links that one row may stand for
 

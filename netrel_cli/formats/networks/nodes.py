@@ -15,7 +15,7 @@ from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.model.network import Network, Node, Supply
 from netrel_cli.model.overrides import with_demands, with_supplies, without_nodes
 from netrel_cli.model.quantities import Settings
-from netrel_cli.tuples import rows_as
+from netrel_cli.support.tuples import rows_as
 
 
 def nodes_from(cells: Cells, names: Sequence[str]) -> tuple[list[Node], list[str]]:

@@ -17,7 +17,7 @@ from netrel_cli.errors import InputError, Place
 from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
-from netrel_cli.tuples import rows_as
+from netrel_cli.support.tuples import rows_as
 
 SPACES = " "
 CELLS = ""  # the delimiter of a sheet in a workbook

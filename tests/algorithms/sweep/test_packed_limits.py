@@ -13,7 +13,7 @@ from netrel_cli.algorithms.sweep.evaluators import service
 from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import entry_type
 from netrel_cli.algorithms.system import Band
 from netrel_cli.algorithms.words import SMALL, largest
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.errors import LimitError
 from netrel_cli.formats.text.numbers import MOST_MODES
 from tests import naive

@@ -11,16 +11,16 @@ from hypothesis import assume, given, strategies
 import netrel_cli as netrel
 from netrel_cli.algorithms.structure import pruned
 from netrel_cli.algorithms.sweep import prepare
+from netrel_cli.algorithms.sweep.driver.routes import ChainRoute, TreeRoute
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine import climb, merge
-from netrel_cli.algorithms.sweep.evaluators.routes import ChainRoute, TreeRoute
 from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
 from netrel_cli.algorithms.sweep.kinds.cut_table_merges import CutTableMerges
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of, with_gates_as_pieces
 from netrel_cli.algorithms.sweep.trees.search import Tree
 from netrel_cli.algorithms.system import Band, System, coarsened
-from netrel_cli.analysis.demands import demands_of
-from netrel_cli.analysis.problem import problem_of
+from netrel_cli.analysis.problems.demands import demands_of
+from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.control import Control
 from tests import naive
 from tests.closeness import close

@@ -6,10 +6,10 @@ import numpy as np
 
 from netrel_cli.algorithms.double_double import Wide, add, multiply, subtract
 from netrel_cli.algorithms.machine import unsigned
+from netrel_cli.algorithms.sweep.driver.routes import pushed
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS, Sweep
 from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
-from netrel_cli.algorithms.sweep.evaluators.routes import pushed
-from netrel_cli.algorithms.sweep.prepare import ChainLayout
+from netrel_cli.algorithms.sweep.layouts import ChainLayout
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, inline_kernel, kernel
 

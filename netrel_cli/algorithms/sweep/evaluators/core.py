@@ -11,10 +11,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
+from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_FINISH, ROUNDING
+from netrel_cli.algorithms.sweep.driver.routes import ChainRoute, Outcomes, Route, TreeRoute
 from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
-from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, ROUNDING
-from netrel_cli.algorithms.sweep.evaluators.routes import ChainRoute, Outcomes, Route, TreeRoute
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.system import Band, Modes, System
 from netrel_cli.control import Control, OutOfTime
 from netrel_cli.errors import LimitError

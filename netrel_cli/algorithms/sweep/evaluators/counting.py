@@ -16,7 +16,7 @@ import numpy as np
 from netrel_cli.algorithms.machine import prefetch, unsigned
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, Sweep
-from netrel_cli.algorithms.sweep.prepare import ChainLayout
+from netrel_cli.algorithms.sweep.layouts import ChainLayout
 from netrel_cli.algorithms.system import Band, System
 from netrel_cli.algorithms.words import INDEX, largest, require_room
 from netrel_cli.control import Control

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from netrel_cli.algorithms.sweep.driver.routes import Outcomes
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.core import Core
-from netrel_cli.algorithms.sweep.evaluators.routes import Outcomes
 from netrel_cli.algorithms.sweep.trees.reductions import factors
 from netrel_cli.algorithms.system import Band, Modes, System, coarsened, total_rounding
 from netrel_cli.control import Control, without_garbage_collection

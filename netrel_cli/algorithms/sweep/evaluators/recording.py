@@ -17,7 +17,7 @@ from netrel_cli.algorithms.sweep.engine.merge import Arrows
 from netrel_cli.algorithms.sweep.engine.tables import leaf_rows
 from netrel_cli.algorithms.sweep.evaluators.needs import CUT, FIRST_NEED, SERVED, Fates
 from netrel_cli.algorithms.sweep.evaluators.traced import Probabilities, TracedSweep
-from netrel_cli.algorithms.sweep.prepare import Layouts, TreeLayout
+from netrel_cli.algorithms.sweep.layouts import Layouts, TreeLayout
 from netrel_cli.algorithms.sweep.trees.tree_plan import TreePlan
 from netrel_cli.algorithms.system import Band, System
 from netrel_cli.control import Control

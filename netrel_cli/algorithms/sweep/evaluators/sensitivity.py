@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
+from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_IN_FULL
 from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
-from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_IN_FULL
-from netrel_cli.algorithms.sweep.prepare import Layouts
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.control import Control

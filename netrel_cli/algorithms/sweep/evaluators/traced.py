@@ -6,10 +6,10 @@ import math
 import statistics
 from collections.abc import Callable, Sequence
 
+from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_FINISH, Pace
 from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.engine.climb import Climb, Summit
-from netrel_cli.algorithms.sweep.evaluators.pacing import CHEAP_FINISH, Pace
-from netrel_cli.algorithms.sweep.prepare import TreeLayout
+from netrel_cli.algorithms.sweep.layouts import TreeLayout
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 

@@ -6,14 +6,14 @@ import math
 
 import numpy as np
 
+from netrel_cli.algorithms.sweep.driver.pacing import ROUNDING
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine.climb import Summit
 from netrel_cli.algorithms.sweep.engine.tables import leaf_rows
 from netrel_cli.algorithms.sweep.evaluators.effects import NOISE, Effects, effect_of_leaf
-from netrel_cli.algorithms.sweep.evaluators.pacing import ROUNDING
 from netrel_cli.algorithms.sweep.evaluators.replay import chances_at_leaves, weights_under
 from netrel_cli.algorithms.sweep.evaluators.traced import Aim, TracedSweep, raised_to_a_floor
-from netrel_cli.algorithms.sweep.prepare import TreeLayout
+from netrel_cli.algorithms.sweep.layouts import TreeLayout
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array

@@ -21,7 +21,7 @@ from netrel_cli.algorithms.sweep.trees.gates import (
     without_gates,
 )
 from netrel_cli.algorithms.system import Edge, Modes, System
-from netrel_cli.disjoint_sets import DisjointSets
+from netrel_cli.support.disjoint_sets import DisjointSets
 
 _MOST_MODE_PAIRS = 1024  # parallel links with unrelated capacities multiply their modes
 _PARTNERS_TRIED = 4  # of the latest parallel links, so that a large bundle that cannot merge stays linear

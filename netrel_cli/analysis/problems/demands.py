@@ -9,7 +9,7 @@ from typing import NamedTuple
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band, Modes
-from netrel_cli.analysis.problem import Problem
+from netrel_cli.analysis.problems.builder import Problem
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.quantities import ONE, Capacity, plain

@@ -11,8 +11,9 @@ from fractions import Fraction
 from netrel_cli.algorithms.structure import oriented, pruned, reachable
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, Edge, Modes, System, coarsened
-from netrel_cli.analysis.problem import Problem, SystemBuilder, distribution_of, require_links
-from netrel_cli.analysis.scale import Rounding
+from netrel_cli.analysis.problems.builder import Problem, SystemBuilder
+from netrel_cli.analysis.problems.problem import distribution_of, require_links
+from netrel_cli.analysis.problems.scale import Rounding
 from netrel_cli.control import without_garbage_collection
 from netrel_cli.errors import InputError, located, shown
 from netrel_cli.model.network import Network, Question

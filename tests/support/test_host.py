@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from netrel_cli.host import machine_memory
+from netrel_cli.support.host import machine_memory
 
 
 @pytest.mark.parametrize(

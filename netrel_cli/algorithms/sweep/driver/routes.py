@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.machine import unsigned
+from netrel_cli.algorithms.sweep.driver.pacing import Pace
 from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, StateKind, Sweep
-from netrel_cli.algorithms.sweep.evaluators.pacing import Pace
-from netrel_cli.algorithms.sweep.prepare import ChainLayout, TreeLayout
+from netrel_cli.algorithms.sweep.layouts import ChainLayout, TreeLayout
 from netrel_cli.algorithms.system import Modes
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel

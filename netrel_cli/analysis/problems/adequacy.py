@@ -15,15 +15,9 @@ from netrel_cli.algorithms.adequacy.loads import Loaded
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.sweep.trees.reductions import with_parallels_merged
 from netrel_cli.algorithms.system import UNLIMITED, Edge, Modes, System
-from netrel_cli.analysis.problem import (
-    Problem,
-    SystemBuilder,
-    closed_nodes_with_supplies,
-    distribution_of,
-    ends_of,
-    require_links,
-)
-from netrel_cli.analysis.scale import Rounding, common_divisor
+from netrel_cli.analysis.problems.builder import Problem, SystemBuilder, closed_nodes_with_supplies
+from netrel_cli.analysis.problems.problem import distribution_of, ends_of, require_links
+from netrel_cli.analysis.problems.scale import Rounding, common_divisor
 from netrel_cli.control import Control, without_garbage_collection
 from netrel_cli.errors import InputError, listing, shown
 from netrel_cli.jit import Array

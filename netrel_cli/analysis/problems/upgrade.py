@@ -17,10 +17,10 @@ from netrel_cli.algorithms.sweep.evaluators.traced import Probabilities
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.algorithms.upgrades.choices import Choice, Choices
-from netrel_cli.analysis.demands import Level, levels_in, stated_levels
-from netrel_cli.analysis.problem import distribution_of, exactly_scaled, problem_of, require_links
-from netrel_cli.analysis.scale import Rounding, common_divisor
-from netrel_cli.analysis.service_problem import (
+from netrel_cli.analysis.problems.demands import Level, levels_in, stated_levels
+from netrel_cli.analysis.problems.problem import distribution_of, exactly_scaled, problem_of, require_links
+from netrel_cli.analysis.problems.scale import Rounding, common_divisor
+from netrel_cli.analysis.problems.service import (
     customers_of,
     node_weights,
     require_some_weight,

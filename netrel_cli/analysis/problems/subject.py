@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from netrel_cli.algorithms.system import System
-from netrel_cli.analysis.problem import structure_of
+from netrel_cli.analysis.problems.problem import structure_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError
 from netrel_cli.model.network import Component, Network

@@ -6,7 +6,8 @@ import math
 from typing import NamedTuple
 
 from netrel_cli.algorithms.lifetimes.survival import Weibull
-from netrel_cli.analysis.problem import Problem, distribution_of, exactly_scaled, require_links, unstated_capacity
+from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.problem import distribution_of, exactly_scaled, require_links, unstated_capacity
 from netrel_cli.control import Control
 from netrel_cli.errors import BadValue, InputError, listing, located, shown
 from netrel_cli.model.network import Component, Network

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from netrel_cli.cli.main import main
+from netrel_cli.jit import fallback
 from netrel_cli.support.runtime import UNCOMPILED, kernels_are_compiled
 from tests.networks import AWKWARD
 
@@ -35,6 +36,13 @@ settings.load_profile("netrel")
 def pytest_configure(config):
     """Not in pyproject.toml, where naming the class would import netrel before coverage has started."""
     config.addinivalue_line("filterwarnings", "ignore::netrel_cli.NetrelWarning")
+
+
+@pytest.fixture(autouse=True)
+def kernels_compile_with_the_hooks():
+    """The fallback would hide a kernel that only compiles its way."""
+    yield
+    assert not fallback.is_in_use.is_set()
 
 
 def only_once(function):

@@ -9,7 +9,6 @@ import netrel_cli as netrel
 from netrel_cli.algorithms.sweep.driver.routes import ChainRoute, TreeRoute
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.service import ServiceSweep
-from netrel_cli.algorithms.sweep.evaluators.traced import TracedSweep
 from netrel_cli.algorithms.sweep.layouts import ChainLayout, TreeLayout
 from netrel_cli.algorithms.sweep.trees.chain_plan import make_plan
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of, with_gates_as_pieces
@@ -34,10 +33,9 @@ def cut_off_up_a_tree(network, names):
     """Each of these nodes' chance of being cut off."""
     service = service_problem_of(netrel.load(network))
     system = replace(service.system, edges=tuple(sorted(service.system.edges, key=lambda edge: edge.component)))
-    traced = TracedSweep(_tree(system.possible(), 1), Control())
-    traced.above(0.0, Effort())
-    chances = ServiceSweep(traced, Control()).chances(False)
-    return [chances[service.customers[name]].probability for name in names]
+    trace = TreeRoute(_tree(system.possible(), 1), 1, Control(), keeps_arrows=True).in_full(Effort()).trace
+    chances = ServiceSweep(trace, Control()).chances(system.node_count, served=False)
+    return [chances.probabilities[service.customers[name]] for name in names]
 
 
 def _tree(system, top, branches=()):

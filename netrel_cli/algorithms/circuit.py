@@ -31,12 +31,14 @@ _MOST_LANES = 32  # more leave the cache, and fewer give the vector loops no ful
 _CACHED_VALUES = 1 << 22  # entries times lanes, in one pass
 _MOST_PRODUCTS = 1 << 27  # in one call. Ctrl-C waits for them
 _BYTES_A_TERM = 24  # twice its three numbers, for the moment when all are joined
+_FETCH_WORK = 3
+_LARGEST_GRAIN = 1 << 18
 _UNDERFLOW = 1e-290
 
 _LEFT, _RIGHT, _TARGET, _FIRST_TERM, _LAST_TERM, _CLEARED = range(6)
 
 
-class Part(NamedTuple):
+class Entries(NamedTuple):
     """Some entries of a table, one for each term."""
 
     table: int
@@ -63,26 +65,37 @@ class Recording:
         self.one = self.constant(1.0)
         self._control, self._count = control, 0
 
-    def constant(self, value: float) -> Part:
-        self.constants.append(value)
-        return Part(INPUTS, int(self.starts[-1]) + len(self.constants) - 1)
+    def constant(self, values: ArrayLike) -> Entries:
+        first = int(self.starts[-1]) + len(self.constants)
+        self.constants += np.ravel(values).tolist()
+        return Entries(INPUTS, first + np.arange(np.size(values)))
 
-    def probability(self, component: int, modes: ArrayLike) -> Part:
-        self.used.add(component)
-        return Part(INPUTS, self.starts[component] + modes)
+    def probability(self, components: ArrayLike, modes: Array) -> Entries:
+        self.used.update(np.ravel(components).tolist())
+        return Entries(INPUTS, self.starts[np.asarray(components)] + modes)
 
     def table(self, size: int) -> int:
         require_room(size, largest(INDEX), "entries of a circuit's table")
         self.sizes.append(size)
         return len(self.sizes) - 1
 
-    def add(self, left: Part, right: Part, target: Part) -> None:
-        """The entries broadcast. A table must have all its terms before any takes from it."""
+    def add(self, left: Entries, right: Entries, target: Entries) -> None:
+        """The entries broadcast. An entry must have all its terms before any takes from it."""
         columns = np.broadcast_arrays(left.entries, right.entries, target.entries)
-        self._count += columns[0].size
+        self.make_room(columns[0].size)
+        terms = np.stack(columns, axis=-1, dtype=INDEX).reshape(-1, 3)
+        self.add_terms((left.table, right.table, target.table), terms, has_room=True)
+
+    def add_terms(self, tables: tuple[int, int, int], terms: Array, has_room: bool = False) -> None:
+        """Each row has an entry of each table."""
+        if not has_room:
+            self.make_room(len(terms))
+        self.steps.append(tables)
+        self.terms.append(terms)
+
+    def make_room(self, terms: int) -> None:
+        self._count += terms
         self._control.reserve(_BYTES_A_TERM * self._count, "keeping the sweep's arrows")
-        self.steps.append((left.table, right.table, target.table))
-        self.terms.append(np.stack(columns, axis=-1, dtype=INDEX).reshape(-1, 3))
 
 
 class _Layout(NamedTuple):
@@ -106,6 +119,11 @@ class Circuit:
     def size(self) -> int:
         """The number of terms."""
         return len(self._terms)
+
+    @property
+    def work_of_a_set(self) -> int:
+        """For `held`, in products. Where few sets fit in the cache together, each pays more for fetching the terms."""
+        return self.size + self.size * _FETCH_WORK // self._lanes(self._keeping, with_slopes=True)
 
     def outcomes(self, probabilities: Array) -> Array:
         """The chances of FAILING and of WORKING among the histories that were kept."""
@@ -146,8 +164,8 @@ class Circuit:
 
     def _layout(self, reuse: bool) -> _Layout:
         """With `reuse`, a table that is done with hands its place to a later one of about its size."""
-        last_use = {table: index for index, step in enumerate(self._steps) for table in step[:2]}
-        rooms = [1 << (size - 1).bit_length() if reuse else size for size in self._sizes]
+        last_use = {table: index for index, step in enumerate(self._steps) for table in step}
+        rooms = [_rounded_up(size) if reuse else size for size in self._sizes]
         place, size = {INPUTS: 0}, self._sizes[INPUTS]
         free: defaultdict[int, list[int]] = defaultdict(list)
         rows = []
@@ -165,8 +183,12 @@ class Circuit:
                     free[rooms[table]].append(place[table])
         return _Layout(np.array(rows, np.int64), size, place[OUTPUTS])
 
+    @staticmethod
+    def _lanes(layout: _Layout, with_slopes: bool) -> int:
+        return min(max(_CACHED_VALUES // layout.size, 1 if with_slopes else _MOST_LANES // 4), _MOST_LANES)
+
     def _by_lanes(self, layout: _Layout, probabilities: Array, with_slopes: bool, prime: int = 0) -> Array:
-        lanes = min(max(_CACHED_VALUES // layout.size, 1 if with_slopes else _MOST_LANES // 4), _MOST_LANES)
+        lanes = self._lanes(layout, with_slopes)
         self._control.reserve(
             8 * (1 + with_slopes) * layout.size * lanes + self._terms.nbytes, "weighing the sweep again"
         )
@@ -200,6 +222,12 @@ class Circuit:
             yield layout.steps[first:last]
 
 
+def _rounded_up(size: int) -> int:
+    """So that tables of about the same size can take each other's place."""
+    grain = min(1 << (size - 1).bit_length(), _LARGEST_GRAIN)
+    return -(-size // grain) * grain
+
+
 @kernel
 def _push(steps: Array, terms: Array, prime: float, values: Array) -> None:
     """With a prime other than 0, each sum is brought back to within about that of 0."""
@@ -224,7 +252,7 @@ def _pull(steps: Array, terms: Array, values: Array, slopes: Array) -> None:
     lanes = values.shape[1]
     for step in range(len(steps) - 1, -1, -1):
         left, right, target = steps[step, _LEFT], steps[step, _RIGHT], steps[step, _TARGET]
-        for term in range(steps[step, _FIRST_TERM], steps[step, _LAST_TERM]):
+        for term in range(steps[step, _LAST_TERM] - 1, steps[step, _FIRST_TERM] - 1, -1):
             own = terms[unsigned(term)]
             a, b, c = unsigned(left + own[_LEFT]), unsigned(right + own[_RIGHT]), unsigned(target + own[_TARGET])
             for lane in range(lanes):

@@ -22,6 +22,20 @@ class Ragged(NamedTuple):
     def of(lists: Sequence[Sequence[int]]) -> Ragged:
         return Ragged(np.cumsum([0, *map(len, lists)]), np.fromiter(chain.from_iterable(lists), np.int64))
 
+    @staticmethod
+    def grouped(items: Array, owners: Array, count: int) -> Ragged:
+        """So many lists, each with the items that it owns, in their order."""
+        order = np.argsort(owners, kind="stable")
+        return Ragged(np.searchsorted(owners[order], np.arange(count + 1)), items[order])
+
+    def owners(self) -> Array:
+        """The list of each item."""
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def where(self, is_kept: Array) -> Ragged:
+        """The same lists with only some of their items."""
+        return Ragged(np.append(0, np.cumsum(is_kept))[self.starts], self.items[is_kept])
+
     def lists(self) -> list[list[int]]:
         items, starts = self.items.tolist(), self.starts.tolist()
         return [items[starts[index] : starts[index + 1]] for index in range(len(starts) - 1)]

@@ -32,7 +32,7 @@ def disjoint_cut_bounds(system: System, levels: Sequence[int], control: Control)
     return bounds
 
 
-def growing_cores(system: System, demand: int) -> Iterator[System]:
+def growing_parts(system: System, demand: int) -> Iterator[System]:
     """Ever larger parts of the system, whose reliability is at most its own.
 
     The first holds a few disjoint routes. Each later one adds the detours that flows take when some of

@@ -5,7 +5,7 @@ import netrel_cli as netrel
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band
-from netrel_cli.algorithms.wide_bounds import disjoint_cut_bounds, growing_cores
+from netrel_cli.algorithms.wide_bounds import disjoint_cut_bounds, growing_parts
 from netrel_cli.analysis.problems.demands import demands_of
 from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.control import Control
@@ -20,7 +20,7 @@ def test_the_bounds_from_cuts_and_from_cores_hold(network):
     system = problem.system.possible()
     for level in demands_of(problem, control).levels:
         truth, band = naive.unreliability(table, level.demand or 1), Band(level.value, level.value)
-        core = ValueSweep(next(growing_cores(system, level.value)), band, control).in_full(Effort())
+        core = ValueSweep(next(growing_parts(system, level.value)), band, control).in_full(Effort())
         assert max(disjoint_cut_bounds(system, [level.value], control)) <= truth * (1 + 1e-12)
         assert core.splits([level.value])[0][0] >= truth * (1 - 1e-12)
 

@@ -8,16 +8,18 @@ import pytest
 from hypothesis import given, strategies
 
 import netrel_cli as netrel
+from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.lifetimes.survival import Survival
+from netrel_cli.algorithms.sweep.driver.routes import TreeRoute
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
+from netrel_cli.algorithms.sweep.evaluators.recording import circuit_of
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.system import Band, coarsened
 from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.control import Control
-from tests import naive
+from tests import forcing, naive
 from tests.closeness import close
-from tests.networks import grid, of_edges, random_network
+from tests.networks import grid, grid_edges, of_edges, random_network
 
 TIMES = [0, 0.01, 70, 400, 5000]
 
@@ -50,11 +52,10 @@ def ageing(seed):
     return loaded, at
 
 
-@given(strategies.integers(0, 10**9), strategies.booleans())
-def test_each_time_agrees_with_brute_force(seed, on_a_tree):
+@given(strategies.integers(0, 10**9), strategies.sampled_from(["chain", "tree"]))
+def test_each_time_agrees_with_brute_force(seed, route):
     loaded, at = ageing(seed)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Layouts, "tree_is_better", lambda _: on_a_tree)
+    with forcing.route(route), forcing.large_merges(above=seed % 3 * 30):
         rows = netrel.lifetime(loaded, time=TIMES).rows
     tables = {time: list(naive.states(at(time))) for time in TIMES}
     for row in rows:
@@ -64,13 +65,24 @@ def test_each_time_agrees_with_brute_force(seed, on_a_tree):
         )
 
 
+def circuits(network, priorities, threshold):
+    """One that drops nothing, and one that drops by the priorities that a function makes of the probabilities."""
+    system = coarsened(problem_of(netrel.load(network)).system, Band(1, 1))[0]
+    layout, probabilities = Layouts(system, Band(1, 1), Control()).tree, ModeTable.of(system).probabilities
+    whole = TreeRoute(layout, 1, Control(), True).in_full(Effort())
+    _, dropped, trace = TreeRoute(layout, 1, Control(), True, priorities(probabilities)).above(threshold, Effort())
+    return (
+        circuit_of(whole.trace, system.modes, 1, None, Control()),
+        circuit_of(trace, system.modes, 1, dropped, Control()),
+        probabilities,
+    )
+
+
 def test_what_one_set_of_probabilities_dropped_is_bounded_under_the_others():
-    system = coarsened(problem_of(netrel.load(grid(7, q=1e-3))).system, Band(1, 1))[0]
-    recorder = Recorder(system, 1, Control())
-    dropping = recorder.closely([modes.probabilities for modes in system.modes], 1e-3, Effort())
+    whole, dropping, own = circuits(grid(7, q=1e-3), lambda own: own, 1e-13)
     downs = np.array([1e-6, 1e-3, 0.01, 0.3])
-    sets = np.tile([downs, 1 - downs], (len(system.modes), 1))
-    truth, found = recorder.in_full(math.inf).outcomes(sets), dropping.outcomes(sets)
+    sets = np.tile([downs, 1 - downs], (len(own) // 2, 1))
+    truth, found = whole.outcomes(sets), dropping.outcomes(sets)
     missing = dropping.missing(sets, found)
     assert (found <= truth * (1 + 1e-12)).all()
     assert (found + missing >= truth * (1 - 1e-12)).all()
@@ -78,47 +90,53 @@ def test_what_one_set_of_probabilities_dropped_is_bounded_under_the_others():
 
 
 def test_histories_that_were_impossible_for_the_sweep_are_missing_too():
-    system = coarsened(problem_of(netrel.load(grid(7, q=0.1))).system, Band(1, 1))[0]
-    when_new = Recorder(system, 1, Control()).closely([(0.0, 1.0)] * len(system.modes), 1e-3, Effort())
-    later = np.tile([[0.1], [0.9]], (len(system.modes), 1))
-    found = when_new.outcomes(later)
+    _, when_new, own = circuits(grid(7, q=0.1), np.round, 1e-6)
+    found = when_new.outcomes(own[:, None])
     assert when_new.dropped.weight == 0
-    assert 0.1 < 1 - found.sum() <= when_new.missing(later, found)[0]
+    assert 0.1 < 1 - found.sum() <= when_new.missing(own[:, None], found)[0]
 
 
 def test_ratios_below_1_do_not_shrink_it():
     """They may belong to components that have nothing to do with what was dropped."""
-    network = grid(7, q=0.01)
+    network = grid(7, q=0.01) | {"sink": "far"}
     network["links"] += [{"from": "49", "to": "far", "q": 0.5}] * 40
-    system = coarsened(problem_of(netrel.load(network | {"sink": "far"})).system, Band(1, 1))[0]
-    recorder, own = Recorder(system, 1, Control()), [modes.probabilities for modes in system.modes]
-    dropping = recorder.closely([(0.9, 0.9) if each == (0.5, 0.5) else each for each in own], 0.1, Effort())
-    sets = np.concatenate(own)[:, None]
-    truth, found = recorder.in_full(math.inf).outcomes(sets), dropping.outcomes(sets)
-    assert 1e-13 < (truth - found).sum() <= dropping.missing(sets, found)[0] * (1 + 1e-12)
+    whole, dropping, own = circuits(network, lambda own: np.where(own == 0.5, 0.9, own), 1e-6)
+    truth, found = whole.outcomes(own[:, None]), dropping.outcomes(own[:, None])
+    assert 1e-13 < (truth - found).sum() <= dropping.missing(own[:, None], found)[0] * (1 + 1e-12)
 
 
-def test_a_life_without_end_counts_however_unlikely_it_is(monkeypatch):
-    network = grid(9, mttf=1000)
-    network["links"].append({"from": "1", "to": "81", "p": 1e-60})
-    monkeypatch.setattr(Survival, "record_in_full", lambda _: None)
-    monkeypatch.setattr("netrel_cli.algorithms.lifetimes.survival._DROPPING_EFFORT", 20_000_000)
-    assert netrel.lifetime(network, summary=True).rows[0]["mttf"] == math.inf
+def test_a_life_without_end_counts_however_unlikely_it_is():
+    network = grid(5, mttf=1000)
+    network["links"].append({"from": "1", "to": "25", "p": 1e-60})
+    with forcing.one_sweep_above(1e-9):
+        assert netrel.lifetime(network, summary=True).rows[0]["mttf"] == math.inf
 
 
-def test_bounds_enclose_the_curve_when_no_circuit_holds_every_state(monkeypatch):
-    network, times = grid(9, weibull_scale=1000, weibull_shape=1.5), [0, 1, 30, 300, 700, 1500, 9000]
+@pytest.mark.parametrize("bridges", [0, 3])
+def test_bounds_enclose_the_curve_when_no_circuit_holds_every_state(bridges):
+    network, times = grid(6, weibull_scale=1000, weibull_shape=1.5), [0, 1, 30, 300, 700, 1500, 9000]
+    network["links"] += [{"from": str(n), "to": str(n + 1), "mttf": 5000} for n in range(36, 36 + bridges)]
+    network["sink"] = str(36 + bridges)
     truth, summary = netrel.lifetime(network, time=times).rows, netrel.lifetime(network, summary=True).rows[0]
-    monkeypatch.setattr(Survival, "record_in_full", lambda _: None)
-    monkeypatch.setattr("netrel_cli.algorithms.lifetimes.survival._DROPPING_EFFORT", 20_000_000)
-    rows = netrel.lifetime(network, time=times).rows
+    with forcing.one_sweep_above(1e-6):
+        rows, rough = netrel.lifetime(network, time=times).rows, netrel.lifetime(network, summary=True).rows[0]
     assert "bounds" in {row["status"] for row in rows}
     for row, true in zip(rows, truth, strict=True):
         assert (
             row["unreliability_low"] * (1 - 1e-12) <= true["unreliability"] <= row["unreliability_high"] * (1 + 1e-12)
         )
-    rough = netrel.lifetime(network, summary=True).rows[0]
+    assert rough["status"] == "bounds"
     assert all(0.5 * summary[name] < rough[name] <= summary[name] * (1 + 1e-8) for name in ("mttf", "b10", "median"))
+
+
+def test_a_summary_from_sweeps_that_drop_states_has_the_digits_of_one_in_full(monkeypatch):
+    network = of_edges([*grid_edges(9), *((node, f"spur{node}") for node in range(1, 82))], mttf=1000)
+    whole = netrel.lifetime(network, terminals="all", summary=True).rows[0]
+    monkeypatch.setattr(Survival, "record_in_full", lambda *_: False)
+    monkeypatch.setattr("netrel_cli.algorithms.sweep.driver.driver._GAMBLE", 0)
+    assert netrel.lifetime(network, terminals="all", summary=True).rows[0] == whole | {
+        name: close(whole[name], rel=1e-9) for name in ("mttf", "b10", "median")
+    }
 
 
 @pytest.mark.parametrize("shape", [0.08, 0.3, 1, 3.5, 60])

@@ -3,14 +3,10 @@
 import math
 from itertools import combinations
 
-import pytest
 from hypothesis import given, strategies
 
 import netrel_cli as netrel
-from netrel_cli.algorithms.signatures import exact
-from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
-from netrel_cli.algorithms.sweep.layouts import Layouts
-from tests import naive
+from tests import forcing, naive
 from tests.closeness import close
 from tests.networks import branching_edges, grid, networks, of_edges
 
@@ -86,10 +82,7 @@ def test_the_polynomial_of_a_grid_counts_its_spanning_trees():
 def test_a_tree_counts_what_a_chain_does(network, failing):
     if failing_parts(network, failing):
         expected = netrel.signature(network, failing=failing, polynomial=True).rows
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(exact, "_LEAST_FOR_A_TREE", 0)
-            patch.setattr(Recorder, "tree_gain", lambda _: math.inf)
-            patch.setattr(Layouts, "tree_is_better", lambda _: True)
+        with forcing.route("tree"):
             assert netrel.signature(network, failing=failing, polynomial=True).rows == expected
 
 

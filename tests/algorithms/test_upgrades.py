@@ -10,10 +10,9 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import netrel_cli as netrel
-from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.upgrades import search
 from netrel_cli.algorithms.upgrades.choices import Plan
-from tests import naive
+from tests import forcing, naive
 from tests.closeness import close
 from tests.networks import FLOW, grid, random_network
 
@@ -75,14 +74,13 @@ def assert_best(rows, plans):
 
 
 @settings(max_examples=40)
-@given(SEEDS, strategies.booleans())
-def test_plans_for_a_question_agree_with_brute_force(seed, on_a_tree):
+@given(SEEDS, strategies.sampled_from(["chain", "tree"]))
+def test_plans_for_a_question_agree_with_brute_force(seed, route):
     chance, network = random.Random(seed), random_network(seed, most_states=40)
     candidates = random_candidates(network, chance, 5)
     demand = sum(map(Fraction, network.get("demands", {}).values())) or 1
     asked = {"demand": 1} if "sink" in network else {}
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Layouts, "tree_is_better", lambda _: on_a_tree)
+    with forcing.route(route), forcing.large_merges(above=seed % 3 * 30):
         rows = netrel.upgrade(network, candidates=candidates, budget=[3, 0, 4.5, 99], **asked).rows
     assert_best(
         rows, list(every_plan(network, candidates, lambda each: naive.unreliability(naive.states(each), demand)))
@@ -106,7 +104,8 @@ def test_plans_for_service_agree_with_brute_force(seed):
         )
         return math.fsum(lost) / sum(weights.values())
 
-    rows = netrel.upgrade(network, candidates=candidates, budget=[1, 4], service=True).rows
+    with forcing.large_merges(above=[0, 30, 2000][seed % 3]):
+        rows = netrel.upgrade(network, candidates=candidates, budget=[1, 4], service=True).rows
     assert_best(rows, list(every_plan(network, candidates, mean_cut_off)))
 
 
@@ -124,3 +123,14 @@ def test_the_search_alone_finds_the_best_and_a_stopped_one_has_a_true_floor(seed
     (row,) = netrel.upgrade(network, candidates=candidates, budget=12).rows
     assert not row["optimal"]
     assert row["floor"] <= min(value for value, cost, _ in plans if cost <= 12) < row["unreliability"]
+
+
+@pytest.mark.parametrize("service", [False, True])
+def test_a_plan_from_a_circuit_that_dropped_much_is_not_called_best(service):
+    network = grid(4, p=0.9)
+    candidates = [{"id": link["id"], "cost": 1, "component": link["id"], "p": 0.999} for link in network["links"]]
+    best = netrel.upgrade(network, candidates=candidates, budget=3, service=service).rows[0]
+    with forcing.one_sweep_above(1e-5), pytest.warns(netrel.NetrelWarning, match="only the likelier states"):
+        row = netrel.upgrade(network, candidates=candidates, budget=3, service=service).rows[0]
+    assert (row["status"], row["optimal"]) == ("bounds", False)
+    assert row["floor"] < best["unreliability"] < row["unreliability"]

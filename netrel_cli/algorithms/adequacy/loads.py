@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netrel_cli.algorithms.sweep.driver.exactness import is_exact
 from netrel_cli.algorithms.system import Modes, System
 from netrel_cli.jit import Array
-
-_ROUNDING = 1e-15  # a gap of this share is below the rounding of any sum of doubles
 
 
 class Loaded(NamedTuple):
@@ -85,7 +84,7 @@ class Risks(NamedTuple):
 
     @property
     def are_exact(self) -> Array:
-        return self.relative_gaps <= _ROUNDING
+        return np.asarray(is_exact(self.relative_gaps, 1.0))
 
     def unrounded(self) -> Risks:
         """Of the real system, in which a near tie may be no loss."""

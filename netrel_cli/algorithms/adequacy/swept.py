@@ -11,16 +11,21 @@ import math
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks, Span
-from netrel_cli.algorithms.sweep.driver.routes import Outcomes, TreeRoute
-from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
+from netrel_cli.algorithms.sweep.driver.driver import NOTHING_YET, Driver, Routes
+from netrel_cli.algorithms.sweep.driver.routes import Swept
+from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort, OutOfEffort
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.system import Band, coarsened
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
 
-_PATIENCE = 10_000_000  # effort on one period, before its projection is trusted to give up on
-_PROJECTION_ERROR = 10.0  # how many times too large a projection can be
+_MOST_EXCESS = 10.0  # times the effort left, that a period may seem to need once it has had its trial
+
+
+def effort_to_prepare(loaded: Loaded) -> int:
+    """Of one period's tables."""
+    return MERGE_EFFORT * len(loaded.system.edges)
 
 
 class PeriodSweeps:
@@ -28,16 +33,15 @@ class PeriodSweeps:
         """Raises LimitError if the network is too wide."""
         self._loaded, self._control = loaded, control
         self._totals = loaded.totals
+        system, band, _ = coarsened(loaded.system, Band(1, int(loaded.peaks.sum())))
+        self._layouts = Layouts(system, band, control)
         with control.stage("the search for a tree"):
-            system, band, _ = coarsened(loaded.system, Band(1, int(loaded.peaks.sum())))
-            layout = Layouts(system, band, control).tree
-        if layout is None:
-            raise LimitError("the network is too wide to sweep")
-        self._layout = layout
+            if self._layouts.tree is None:
+                raise LimitError("the network is too wide to sweep")
         self._swept = Risks.unknown(loaded)
         self._dropped = np.where(self._totals > 0, np.inf, 0.0)  # by each row's last sweep
-        self._routes: dict[int, tuple[TreeRoute, int]] = {}  # with the unit of each
-        self._last_route: TreeRoute | None = None
+        self._drivers: dict[int, tuple[Driver, int]] = {}  # with the unit of each
+        self._last_driver: Driver | None = None
 
     def risks(self) -> Risks:
         if not self._loaded.is_scaled:
@@ -82,25 +86,28 @@ class PeriodSweeps:
         return np.cumsum(stands_alone | np.append(True, stands_alone[:-1]))
 
     def _sweep(self, row: int, wanted: float, effort: Effort) -> None:
-        route, unit = self._route(row)
-        if route is not self._last_route:
-            effort.spend(self._layout.overhead)
-            if self._last_route:
-                self._last_route.rest()
-            self._last_route = route
-        is_judged = wanted and route.pace.spent >= _PATIENCE
-        if is_judged and route.pace.projected_effort(wanted) > _PROJECTION_ERROR * effort.left:
+        """One turn for this row, after which another may be the loosest."""
+        driver, unit = self._driver(row)
+        if driver is not self._last_driver:
+            effort.spend(effort_to_prepare(self._loaded))
+            if self._last_driver:
+                self._last_driver.rest()
+            self._last_driver = driver
+        if wanted and driver.has_had_trials and driver.expected(wanted) > _MOST_EXCESS * effort.left:
             raise OutOfEffort
         gap = self.risks().summed(self._loaded.counts).relative_gaps[0]
-        self._record(row, route.closer(wanted, effort, f"tightening a relative gap of {gap:.1e}"), unit)
+        if not driver.give_a_turn(wanted, effort, insists=True, task=f"tightening a relative gap of {gap:.1e}"):
+            raise driver.obstacle
+        if driver.closest is not NOTHING_YET:
+            self._record(row, driver.closest, unit)
 
-    def _route(self, row: int) -> tuple[TreeRoute, int]:
-        if row not in self._routes:
+    def _driver(self, row: int) -> tuple[Driver, int]:
+        if row not in self._drivers:
             system, band, unit = coarsened(self._loaded.in_period(row), Band(1, int(self._totals[row])))
-            self._routes[row] = TreeRoute(self._layout.with_modes(system, band), band.high, self._control), unit
-        return self._routes[row]
+            self._drivers[row] = Driver(self._layouts.with_modes(system, band), Routes.TREE), unit
+        return self._drivers[row]
 
-    def _record(self, row: int, outcomes: Outcomes, unit: int) -> None:
+    def _record(self, row: int, outcomes: Swept, unit: int) -> None:
         total, swept = int(self._totals[row]), self._swept
         short = [(total - value * unit, chance) for value, chance in outcomes.kept.pairs() if value * unit < total]
         loss = min(math.fsum(chance for _, chance in short), 1.0)

@@ -25,6 +25,9 @@ _MEAN_ERROR = 1e-8  # as the rule of half the order shows it. That of the full r
 _MOST_ROUNDS = 40
 _SURE_GAP = 5e-8  # that dropped states may leave in a figure with seven digits
 
+_SUMMARY_TOLERANCE = 1e-11
+_USUAL_FALL = 1e4  # times the first pilot time, by when a real network has nearly always failed
+
 _SHOWN_FALL = 0.999
 _EVEN_STEPS = 20  # at least
 _LONG_TAIL = 30  # from the middle of the fall to its end. Past it, even steps would show nothing
@@ -43,6 +46,11 @@ def pilot_times(survival: Survival) -> Array:
     first, last = _PILOT_HAZARDS
     lowest = survival.log_times(first / len(survival.log_times(first))).min()
     return np.array([0.0, *np.exp(np.linspace(lowest, survival.log_times(last).max(), _PILOT_TIMES)), math.inf])
+
+
+def tolerances_for_a_summary(times: Array) -> Array:
+    """What each of the pilot times may lack. A later one stands for a longer stretch of the area, and may lack less."""
+    return np.asarray(_SUMMARY_TOLERANCE * _USUAL_FALL * times[1] / np.clip(times, _USUAL_FALL * times[1], times[-2]))
 
 
 def _span(survival: Survival) -> tuple[float, float]:

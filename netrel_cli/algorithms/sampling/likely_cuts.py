@@ -117,7 +117,7 @@ class _Finder:
         self._flow, self._groups = Flow.on(graph), system.groups
         self._arcs = usable_arcs(graph)
         self._tails, self._heads = graph.heads[self._arcs ^ 1], graph.heads[self._arcs]
-        self._gated_pairs = np.repeat(np.arange(len(graph.owners)), np.diff(graph.gates.starts))
+        self._gated_pairs = graph.gates.owners()
         self._is_usable = np.isin(np.arange(len(graph.heads)), self._arcs)
         self._weights = self._arc_weights = self._unused = np.zeros(0, np.int64)
         self._near_seeds = self._room = 0

@@ -155,5 +155,5 @@ def _events(cuts: list[Shortfall], components: int) -> CutEvents:
         np.concatenate([np.zeros(0), *(table.cumulative for table in tables.values())]),
         np.array([cut.best_total for cut in cuts], np.int64),
         Ragged.of(entries_of),
-        np.repeat(np.arange(len(cuts)), np.diff(members.starts)),
+        members.owners(),
     )

@@ -9,13 +9,15 @@ from fractions import Fraction
 from itertools import product
 
 from netrel_cli.algorithms.structure import pruned
+from netrel_cli.algorithms.sweep.driver.driver import Arrows, Driver, Routes
 from netrel_cli.algorithms.sweep.effort import Effort
+from netrel_cli.algorithms.sweep.engine.traces import ChainTrace, TreeTrace
 from netrel_cli.algorithms.sweep.evaluators.counting import count_histories
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.system import Band, Modes, System
 from netrel_cli.control import Control
 
-_LEAST_FOR_A_TREE = 100  # components. With fewer, the search for one takes longer than it could save
-_WORTH_A_TREE = 30  # times fewer pairs. A chain holds only the terms that a state has, and larger moduli
+_CHAIN_ADVANTAGE = 30  # a chain holds only the terms that a state has, and has larger moduli
 
 
 def ordered_bell_numbers(largest: int) -> list[int]:
@@ -33,15 +35,27 @@ def _with_capacities(system: System, capacities: tuple[int, ...], counted: Colle
     return replace(system, modes=tuple(own if component in counted else held for component in range(len(system.modes))))
 
 
-def _count(
+def _traced(
     system: System,
     capacities: tuple[int, ...],
-    shifts: Mapping[int, Sequence[int]],
+    counted: Collection[int],
+    routes: Routes,
     control: Control,
     effort: Effort,
+) -> ChainTrace | TreeTrace | None:
+    """None if the terminals can never be joined."""
+    core = pruned(_with_capacities(system, capacities, counted))
+    if core is None:
+        return None
+    layouts = Layouts(core, Band(1, capacities[-1]), control)
+    return Driver(layouts, routes, Arrows(chain_advantage=_CHAIN_ADVANTAGE)).in_full(effort).trace
+
+
+def _count(
+    system: System, capacities: tuple[int, ...], shifts: Mapping[int, Sequence[int]], control: Control, effort: Effort
 ) -> dict[int, dict[int, int]]:
-    core = pruned(_with_capacities(system, capacities, shifts))
-    return count_histories(core, Band(1, capacities[-1]), shifts, control, effort) if core else {}
+    trace = _traced(system, capacities, shifts, Routes.CHAIN, control, effort)
+    return count_histories(trace, capacities[-1], shifts, control, effort) if isinstance(trace, ChainTrace) else {}
 
 
 def t_signature_counts(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[int]:
@@ -79,14 +93,14 @@ def survival_signature(
 
 def working_counts(system: System, failing: Sequence[int], control: Control, effort: Effort) -> list[int]:
     """For 0..n working components, how many such sets suffice."""
-    if len(failing) >= _LEAST_FOR_A_TREE:
+    trace = _traced(system, (0, 1), set(failing), Routes.EITHER, control, effort)
+    if isinstance(trace, TreeTrace):
         from netrel_cli.algorithms.signatures import on_a_tree
-        from netrel_cli.algorithms.sweep.evaluators.recording import Recorder
+        from netrel_cli.algorithms.sweep.evaluators.recording import circuit_of
 
-        recorder = Recorder(_with_capacities(system, (0, 1), set(failing)), 1, control)
-        if recorder.tree_gain() > _WORTH_A_TREE:
-            return on_a_tree.working_counts(recorder.in_full(effort.left), failing, control, effort)
-    working = _count(system, (0, 1), dict.fromkeys(failing, (0, 1)), control, effort).get(1, {})
+        circuit = circuit_of(trace, trace.plan.pieces.modes, 1, None, control)
+        return on_a_tree.working_counts(circuit, failing, control, effort)
+    working = count_histories(trace, 1, dict.fromkeys(failing, (0, 1)), control, effort).get(1, {}) if trace else {}
     return [working.get(count, 0) for count in range(len(failing) + 1)]
 
 

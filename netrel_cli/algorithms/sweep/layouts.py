@@ -1,8 +1,8 @@
-"""Choose how to sweep a system: along a chain or up a tree, and with which kind of state.
+"""The ways to sweep a system, along a chain or up a tree, each with its kind of state and its predicted effort.
 
 A chain pays for the network's pathwidth and a tree for its treewidth, which in real networks is far less. But a
-chain's kernels are several times quicker for each state, so it wins on grids and on anything small. Kinds and the
-search for a tree are imported late, since a small run's time goes mostly on loading kernels.
+chain's kernels are several times quicker for each state, so it wins on grids and on anything small. Each is planned
+only when it is asked for, and its kernels are imported late, since a small run's time goes mostly on loading them.
 """
 
 from __future__ import annotations
@@ -11,24 +11,20 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT
-from netrel_cli.algorithms.sweep.trees.chain_plan import Plan, make_plan
-from netrel_cli.algorithms.sweep.trees.costs import PARTITION_COSTS, REACH_COSTS, Costs, cut_table_costs
+from netrel_cli.algorithms.sweep.trees.chain_plan import ChainPlan, make_plan
+from netrel_cli.algorithms.sweep.trees.costs import ENTRY_EFFORT, PARTITION_COSTS, REACH_COSTS, Costs, cut_table_costs
 from netrel_cli.algorithms.sweep.trees.order import OrderSearch
 from netrel_cli.algorithms.sweep.trees.pieces import in_fixed_order, pieces_of, with_gates_as_pieces
 from netrel_cli.algorithms.system import Band, Edge, System
+from netrel_cli.algorithms.words import WORD_BITS
 from netrel_cli.control import Control, without_garbage_collection
-from netrel_cli.errors import LimitError
 
 if TYPE_CHECKING:
     from netrel_cli.algorithms.sweep.engine.layers import StateKind
+    from netrel_cli.algorithms.sweep.engine.small_merges import SmallMerges
     from netrel_cli.algorithms.sweep.engine.tables import MergeKind
     from netrel_cli.algorithms.sweep.trees.search import Tree, TreeSearch
     from netrel_cli.algorithms.sweep.trees.tree_plan import TreePlan
-
-_QUICK_CHAIN = 5_000_000  # effort. A chain this cheap ends before the search for a tree would have paid
-_CHAIN_ADVANTAGE = 3  # how many times quicker a chain's kernels are for each pair of states
-_OUT_OF_THE_RACE = 1000  # times dearer than the tree: no further search will make up for that
 
 # The search for a tree takes a share of the predicted sweep, but a sweep that drops states costs far less than that.
 _MOVES_PER_EFFORT = 0.003
@@ -56,8 +52,15 @@ class ChainLayout:
         self.search = OrderSearch(system, _costs(system, band).chain, control)
 
     @property
+    def word_effort(self) -> float:
+        """What a word of a state costs. One of a cut table has many entries."""
+        if _is_connectivity(self._system, self._band):
+            return 1.0
+        return max(ENTRY_EFFORT * (WORD_BITS // self._band.high.bit_length()), 1.0)
+
+    @property
     def predicted_effort(self) -> float:
-        return self.search.predicted_effort
+        return self.search.predicted_effort * self.word_effort
 
     @property
     def width(self) -> int:
@@ -65,7 +68,7 @@ class ChainLayout:
 
     @cached_property
     @without_garbage_collection()
-    def plan(self) -> Plan:
+    def plan(self) -> ChainPlan:
         order = self.search.best_order()
         if not _is_connectivity(self._system, self._band):
             from netrel_cli.algorithms.sweep.order_trials import best_by_trial
@@ -89,9 +92,7 @@ class TreeLayout:
 
     def __init__(self, system: System, band: Band, tree: Tree, control: Control) -> None:
         self._system, self._band, self._tree, self._control = system, band, tree, control
-        self.predicted_pair_effort = tree.effort
-        self.overhead = MERGE_EFFORT * len(tree.children)
-        self.predicted_effort = tree.effort + self.overhead
+        self.pieces, self.predicted_effort = tree.pieces, tree.effort
 
     def with_modes(self, system: System, band: Band) -> TreeLayout:
         """The same tree, for a system that differs only in its capacities and has no higher band."""
@@ -108,8 +109,9 @@ class TreeLayout:
         from netrel_cli.algorithms.sweep.trees.tree_plan import make_tree_plan
 
         fix_sink = not _is_connectivity(self._system, self._band)
-        return make_tree_plan(self._tree.pieces, self._tree.children.tolist(), fix_sink)
+        return make_tree_plan(self._tree.pieces, self._tree.children, fix_sink)
 
+    @cached_property
     @without_garbage_collection()
     def kind(self) -> MergeKind:
         if _is_connectivity(self._system, self._band):
@@ -124,53 +126,53 @@ class TreeLayout:
 
         return CutTableMerges(self.plan, self._band, self._control)
 
+    @cached_property
+    @without_garbage_collection()
+    def small_merges(self) -> SmallMerges:
+        from netrel_cli.algorithms.sweep.engine.small_merges import SmallMerges
+
+        return SmallMerges(self.plan, self.kind, self._control)
+
+    def rest(self) -> None:
+        """Free what is held for further sweeps."""
+        for name in ("plan", "kind", "small_merges"):
+            vars(self).pop(name, None)
+
 
 class Layouts:
-    """A connected system's chain, and its tree if the chain is slow enough for that to be worth a search."""
+    """A connected system's chain and its tree. No capacity may be above the band."""
 
     def __init__(self, system: System, band: Band, control: Control) -> None:
-        self._system, self._band, self._control = system, band, control
+        self.system, self.band, self.control = system, band, control
         self._costs = _costs(system, band).tree
-        self._gains: dict[float, float] = {}
-        self.chain = ChainLayout(system, band, control)
-        self.chain_is_quick = self.chain.predicted_effort <= max(_QUICK_CHAIN, MERGE_EFFORT * len(system.edges))
+
+    @property
+    def is_one_way(self) -> bool:
+        """Connectivity over one-way links, for which a chain has only cut tables, and a tree has reach."""
+        return self.band.high == 1 and not _is_connectivity(self.system, self.band)
+
+    @cached_property
+    @without_garbage_collection()
+    def chain(self) -> ChainLayout:
+        return ChainLayout(self.system, self.band, self.control)
 
     @cached_property
     def tree(self) -> TreeLayout | None:
         """None if every tree that was found is too wide to hold."""
-        return self._tree and TreeLayout(self._system, self._band, self._tree, self._control)
+        return self._tree and TreeLayout(self.system, self.band, self._tree, self.control)
 
-    def tree_seems_better(self) -> bool:
-        """Going by the first order found for the chain."""
-        return not self.chain_is_quick and self.tree_gain() > _CHAIN_ADVANTAGE
-
-    def chain_is_a_rival(self) -> bool:
-        """For a sweep that drops states. Over one-way links it never is, since its cut tables are far dearer."""
-        one_way = self._band.high == 1 and not _is_connectivity(self._system, self._band)
-        return not one_way and not self._chain_is_out_of_the_race()
-
-    def _chain_is_out_of_the_race(self) -> bool:
-        return not self.chain_is_quick and self.tree_gain() > _OUT_OF_THE_RACE
-
-    def tree_is_better(self) -> bool:
-        """For a sweep in full. It completes the search for the chain's order, unless that cannot change the answer."""
-        if self._chain_is_out_of_the_race():
-            return True
-        self.chain.search.best_order()
-        return self.tree_seems_better()
-
-    def best(self) -> ChainLayout | TreeLayout:
-        return (self.tree if self.tree_is_better() else None) or self.chain
+    def with_modes(self, system: System, band: Band) -> Layouts:
+        """With the same tree, for a system that differs only in its capacities and has no higher band."""
+        other = Layouts(system, band, self.control)
+        other.tree = self.tree and self.tree.with_modes(system, band)
+        return other
 
     def tree_gain(self) -> float:
         """How many times fewer pairs the tree has. The chain is costed as a tree too, so the model's faults cancel."""
-        if self._tree is None:
+        if self.tree is None:
             return 0.0
-        order = self.chain.predicted_effort  # it changes whenever the order does
-        if order not in self._gains:
-            chain = self._search(self.chain.search.order_so_far()).chain()
-            self._gains[order] = chain.effort / self._tree.effort if chain else math.inf
-        return self._gains[order]
+        chain = self._search(self.chain.search.order_so_far()).chain()
+        return chain.effort / self.tree.predicted_effort if chain else math.inf
 
     @cached_property
     @without_garbage_collection()
@@ -178,21 +180,19 @@ class Layouts:
         """The best one found with an effort in proportion to the predicted work."""
         from netrel_cli.algorithms.sweep.trees.search import cheapest
 
-        if len(self._system.edges) < 2:
+        if len(self.system.edges) < 2:
             return None
-        first_moves = _FIRST_MOVES_A_LEAF * len(self._system.edges)
-        try:
-            search = self._search(in_fixed_order(self._system))
-        except LimitError:
-            return None
+        first_moves = _FIRST_MOVES_A_LEAF * len(self.system.edges)
+        search = self._search(in_fixed_order(self.system))
         tree = search.attempts(1, min(first_moves, _MOST_MOVES))
         if tree is None:
             return None
-        moves = min(_MOVES_PER_EFFORT * min(tree.effort, self.chain.predicted_effort), _MOST_MOVES)
+        by_chain = self.chain.search.predicted_effort if "chain" in vars(self) else math.inf
+        moves = min(_MOVES_PER_EFFORT * min(tree.effort, by_chain), _MOST_MOVES)
         return cheapest([tree, search.attempts(_ATTEMPTS, moves)]) if moves > first_moves else tree
 
     def _search(self, order: list[Edge]) -> TreeSearch:
         from netrel_cli.algorithms.sweep.trees.search import TreeSearch
 
-        pieces = with_gates_as_pieces(pieces_of(self._system, order, self._band.high))
-        return TreeSearch(pieces, self._costs, self._control)
+        pieces = with_gates_as_pieces(pieces_of(self.system, order, self.band.high))
+        return TreeSearch(pieces, self._costs, self.control)

@@ -10,9 +10,9 @@ from __future__ import annotations
 import math
 
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.engine.layers import Sweep
+from netrel_cli.algorithms.sweep.engine.layers import Layers
 from netrel_cli.algorithms.sweep.kinds.cut_tables import CutTables
-from netrel_cli.algorithms.sweep.trees.chain_plan import Plan, make_plan
+from netrel_cli.algorithms.sweep.trees.chain_plan import ChainPlan, make_plan
 from netrel_cli.algorithms.sweep.trees.costs import cut_table_costs
 from netrel_cli.algorithms.sweep.trees.order import rival_orders
 from netrel_cli.algorithms.system import Band, Edge, Modes, System
@@ -22,13 +22,13 @@ from netrel_cli.errors import LimitError
 _WORTH_TRYING = 1_500_000  # predicted states
 _TRIALS_A_STEP = 10_000  # what the trials cost for each step, in states
 _WIDEST_TRIED = 10
-_MOST_TRIAL_WORK = 30_000_000
+_MOST_TRIAL_WORK = 120_000_000
 _CLEAR_GAIN = 0.9  # a smaller difference at a demand of 1 is noise
-_MOST_TO_BEAT = _MOST_TRIAL_WORK / 30  # a rival that needs more at a demand of 1 will not fit at a higher one
+_MOST_TO_BEAT = _MOST_TRIAL_WORK / 20  # a rival that needs more at a demand of 1 will not fit at a higher one
 _FINALISTS = 4
 
 
-def best_by_trial(system: System, order: list[Edge], top: int, control: Control) -> Plan:
+def best_by_trial(system: System, order: list[Edge], top: int, control: Control) -> ChainPlan:
     """The plan of the given order, or that of a rival that does clearly better."""
     plan = make_plan(system, order, top)
     widths = plan.widths()
@@ -62,9 +62,9 @@ def _work(system: System, order: list[Edge], demand: int, limit: float, control:
 
     plan, effort = make_plan(system.with_modes(shrunk), order, demand), Effort(limit)
     try:
-        sweep = Sweep(plan, CutTables(plan, Band(demand, demand), control), control, effort)
+        layers = Layers(plan, CutTables(plan, Band(demand, demand), control), control, effort)
         for index in range(len(plan.steps)):
-            sweep.advance(index)
+            layers.advance(index)
     except OutOfTime:
         raise
     except LimitError:

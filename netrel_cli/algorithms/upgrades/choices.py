@@ -91,7 +91,7 @@ class Choices:
     def outlooks(self, sets: Sequence[Array]) -> list[Outlook]:
         """The unreliability is linear in each component's probabilities, so one pass back gives every single change."""
         failing, held = self._circuit.held(np.column_stack(sets))
-        self.work += len(sets) * (self._circuit.size + _SET_WORK)
+        self.work += len(sets) * (self._circuit.work_of_a_set + _SET_WORK)
         held = np.moveaxis(held[self._inputs], 2, 0)
         critical = np.maximum(-np.diff(held, axis=2), 0.0)
         with_each, gains = (held * self._shares).sum(axis=2), (critical * self._relief).sum(axis=2)

@@ -46,7 +46,9 @@ class Search:
     def __init__(self, choices: Choices, budget: int, most_work: float, control: Control) -> None:
         self._choices, self._budget, self._control = choices, budget, control
         self._last_work = choices.work + most_work
-        self._is_wild = np.isin(choices.components, choices.components[choices.ratios > _WILD_RATIO])
+        self._is_wild = np.isin(
+            choices.components, choices.components[(choices.ratios > _WILD_RATIO) & (choices.costs <= budget)]
+        )
         self._serial = count()
         self._waiting: list[_Node] = []
 

@@ -35,13 +35,13 @@ def importance(network: Network, for_service: bool, control: Control) -> Result:
 
 
 def _for_service(network: Network, control: Control) -> Result:
-    from netrel_cli.analysis.methods.service import Swept, close_effects
+    from netrel_cli.analysis.methods.service import ServiceAnswers
     from netrel_cli.analysis.problems.service import node_weights, require_some_weight, service_problem_of, shares_of
 
     service = service_problem_of(network)
     weights = node_weights(network, list(service.customers))
     require_some_weight(network, weights)
-    found = close_effects(Swept(service, Request(), control, holds_modes=True), shares_of(service, weights))
+    found = ServiceAnswers(service, Request(), control, holds_modes=True).effects(shares_of(service, weights))
     return _result(service.problem, [Level(None, 1)], [found], control)
 
 

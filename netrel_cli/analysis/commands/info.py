@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
+from netrel_cli.algorithms.sweep.driver.driver import Driver
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.reductions import factors
 from netrel_cli.algorithms.system import UNLIMITED, Band, Edge, Modes, System, coarsened
@@ -102,4 +103,4 @@ def _sweeps(network: Network, part: dict[str, int]) -> list[tuple[System, int]]:
 def _width(system: System, top: int, control: Control) -> int:
     scaled, band, _ = coarsened(system, Band(top, top))
     cores = (factor for factor in factors(scaled, band.high) if isinstance(factor, System))
-    return max((Layouts(core, band, control).best().width for core in cores), default=0)
+    return max((Driver(Layouts(core, band, control)).width or 0 for core in cores), default=0)

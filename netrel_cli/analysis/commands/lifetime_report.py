@@ -6,8 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrel_cli.algorithms.lifetimes.summary import covering_times, pilot_times
-from netrel_cli.analysis.commands.lifetime import COLUMNS, SUMMARY_COLUMNS, curve_rows, summary_row, survival_of
+from netrel_cli.algorithms.lifetimes.summary import covering_times
+from netrel_cli.algorithms.sweep.driver import budgets
+from netrel_cli.analysis.commands.lifetime import (
+    COLUMNS,
+    SUMMARY_COLUMNS,
+    curve_rows,
+    summary_row,
+    survival_of,
+    sweep_for_a_curve,
+)
 from netrel_cli.analysis.commands.report import Rows
 from netrel_cli.analysis.problems.demands import demands_of
 from netrel_cli.analysis.problems.lifetime import has_lives, lifetime_problem
@@ -17,7 +25,6 @@ from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result
 
 _POINTS = 121
-_TERMS_FOR_AN_ASIDE = 2_000_000  # beside an availability, the curve is shown only if it is this cheap
 
 
 class LifeFindings(NamedTuple):
@@ -54,10 +61,9 @@ def life_findings(network: Network, control: Control) -> LifeFindings | None:
             control.observer.warn(f"{error}, so the report leaves the lifetime out")
         return None
     survival = survival_of(ageing, level, control)
-    survival.record_in_full(*[_TERMS_FOR_AN_ASIDE] * is_aside)
-    if is_aside and not survival.is_whole:
+    if is_aside and not survival.record_in_full(budgets.A_LIFE_ASIDE):
         return None
-    survival.tighten(pilot_times(survival))
+    sweep_for_a_curve(survival, None)
     _, first, *_, last = marks = covering_times(survival)
     is_logarithmic = last > 2 * len(marks) * first
     times = np.geomspace(first, last, _POINTS) if is_logarithmic else np.linspace(0, last, _POINTS)

@@ -88,8 +88,7 @@ def _opened(network: Network, names: set[str]) -> Network:
 
 def _passing_none(paths: Ragged, enters_closed: Array, leads_on: Array) -> Ragged:
     """Without the paths in which an arc that enters a closed node is followed by one that leads on to another node."""
-    lengths = np.diff(paths.starts)
-    owners = np.repeat(np.arange(len(lengths)), lengths)
+    lengths, owners = np.diff(paths.starts), paths.owners()
     passes = enters_closed[paths.items[:-1]] & leads_on[paths.items[1:]] & (owners[:-1] == owners[1:])
     is_kept = np.bincount(owners[1:][passes], minlength=len(lengths)) == 0
     return Ragged(np.append(0, np.cumsum(lengths[is_kept])), paths.items[is_kept[owners]])

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain, combinations, permutations
 from typing import NamedTuple
 
+from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.analysis.commands.reliability import COLUMNS, columns_for, reliability
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problems.problem import distribution_of, require_links
@@ -24,7 +25,6 @@ from netrel_cli.model.supplied import Pair
 _LEAST_SHARE = 512 << 20  # enough for the trials of an order, so that every share chooses the same one
 _SOURCE_SHARE = 2 << 30  # of the memory, for all the pairs from one source
 _LEAST_GROUP = 4  # pairs from one source. Fewer are quicker one by one, since each can leave out more of the network
-_EFFORT_A_PAIR = 20_000_000  # that the sweep from one source may take
 _RELIABILITY = 2 + COLUMNS.index("reliability")
 
 
@@ -118,13 +118,14 @@ def _one_demand(network: Network, pair: Pair) -> Capacity | None:
 
 def answer_source(job: Job, pairs: list[Pair]) -> dict[Pair, Outcome]:
     """The pairs, all from one source, that one sweep answers exactly."""
-    from netrel_cli.analysis.methods.service import Swept, exactly_served
+    from netrel_cli.analysis.methods.service import ServiceAnswers, exactly_served
     from netrel_cli.analysis.problems.service import service_problem_of
 
     service = service_problem_of(_asking(job.network, pairs[0]), tuple(pair.sink for pair in pairs))
     control = Control(job.memory, job.jobs, WarningCollector())
+    budget = budgets.SERVICE._replace(bounds=budgets.A_PAIR.bounds * len(pairs))
     try:
-        served = exactly_served(Swept(service, Request(), control, False, _EFFORT_A_PAIR * len(pairs)), None)
+        served = exactly_served(ServiceAnswers(service, Request(), control, False, budget), None)
     except LimitError:
         return {}
     answers = ((pair, served.answers[service.customers[pair.sink]]) for pair in pairs)

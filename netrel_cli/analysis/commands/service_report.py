@@ -10,7 +10,7 @@ from netrel_cli.analysis.commands.report import LISTED, Rows
 from netrel_cli.analysis.commands.service import customer_rows, warn_of_inexact, warn_of_unreachable
 from netrel_cli.analysis.frequency import cycle_rates
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.methods.service import Swept, best_service, close_effects
+from netrel_cli.analysis.methods.service import ServiceAnswers, narrowest, nothing_known
 from netrel_cli.analysis.problems.service import node_weights, require_some_weight, service_problem_of, shares_of
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError
@@ -44,8 +44,10 @@ def service_findings(network: Network, seed: int, control: Control) -> ServiceFi
     with suppress(InputError):  # without repair times, the report has no frequencies
         rates = cycle_rates(service.problem.components)
     with suppress(LimitError):
-        sweep = Swept(service, request, control, holds_modes=True)
-    served = best_service(service, shares, rates, request, control, None, sweep)
+        sweep = ServiceAnswers(service, request, control, holds_modes=True)
+    served = narrowest(
+        sweep.served(rates) if sweep else nothing_known(service), service, shares, request, control, None
+    )
     customers = customer_rows(service, weights, served, rates is not None)
     warn_of_unreachable(service, control)
     warn_of_inexact(customers, control)
@@ -54,7 +56,7 @@ def service_findings(network: Network, seed: int, control: Control) -> ServiceFi
     causes: dict[str, Causes] = {}
     if sweep:
         with suppress(LimitError):
-            rows = ranked(service.problem.ids, close_effects(sweep, shares))
+            rows = ranked(service.problem.ids, sweep.effects(shares))
             importance = [dict(zip(COLUMNS[1:], row, strict=True)) for row in rows]
             for name in (row["node"] for row in worst):
                 causes[name] = _causes(sweep, service.customers[name], service.problem.ids)
@@ -62,8 +64,8 @@ def service_findings(network: Network, seed: int, control: Control) -> ServiceFi
     return ServiceFindings(network, customers.rows, customers.meta["summary"], importance, listed)
 
 
-def _causes(sweep: Swept, customer: int, ids: list[str]) -> Causes:
-    found = close_effects(sweep, {customer: 1.0})
+def _causes(sweep: ServiceAnswers, customer: int, ids: list[str]) -> Causes:
+    found = sweep.effects({customer: 1.0})
     shares = [
         (ids[component], effect.improvement / found.unreliability)
         for component, effect in found.by_component.items()

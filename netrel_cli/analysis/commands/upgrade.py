@@ -6,10 +6,8 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from netrel_cli.algorithms.circuit import FAILING, WORKING, Circuit
-from netrel_cli.algorithms.sweep.driver.pacing import ROUNDING
+from netrel_cli.algorithms.sweep.driver.budgets import TIME_SHARE
 from netrel_cli.algorithms.upgrades.search import Found, Search
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
@@ -25,7 +23,6 @@ from netrel_cli.model.upgrades import Upgrade
 COLUMNS = ("budget", "cost", "upgrades", "unreliability", "floor", "optimal", "status")
 
 _SEARCH_WORK = 8_000_000_000  # products of the circuit, for all budgets together: a quarter of a minute
-_SWEEP_TIME_SHARE = 0.5  # of --time-limit
 _PROOF_MARGIN = 1e-9  # of the unreliability. More dropped weight than this leaves a plan unproven
 
 
@@ -38,7 +35,7 @@ def upgrade(
     control: Control,
 ) -> Result:
     control = control.within(time_limit)
-    problem = upgrade_problem(network, upgrades, for_service, control.with_time_share(_SWEEP_TIME_SHARE))
+    problem = upgrade_problem(network, upgrades, max(budgets), for_service, control.with_time_share(TIME_SHARE))
     choices, everything = problem.choices, sum(each.candidate.cost for each in upgrades)
     ascending, rows, was_stopped = sorted(set(budgets)), {}, False
     known: tuple[int, ...] = ()
@@ -70,25 +67,19 @@ def _figure(problem: UpgradeProblem, probabilities: Array, control: Control) -> 
     answer = _answer(problem.circuit, probabilities)
     if answer.status != "exact":
         with suppress(LimitError):
-            own = [tuple(each.tolist()) for each in np.split(probabilities, problem.circuit.starts[1:-1])]
-            return answers.tighter(answer, _answer(problem.circuit_for(own, ROUNDING, control), probabilities))
+            return answers.tighter(answer, _answer(problem.circuit_for(probabilities, control), probabilities))
     return answer
 
 
 def _answer(circuit: Circuit, probabilities: Array) -> Answer:
     outcomes = circuit.outcomes(probabilities[:, None])
     failing, working = float(outcomes[FAILING, 0]), max(float(outcomes[WORKING, 0]), 0.0)
-    missing = float(circuit.missing(probabilities[:, None], outcomes)[0])
-    if missing <= ROUNDING * failing:
-        return answers.exact(failing, working, "")
-    return answers.bounds(failing, min(failing + missing, 1.0), working, "")
+    return answers.from_kept(failing, working, float(circuit.missing(probabilities[:, None], outcomes)[0]))
 
 
 def _warn_of_limits(result: Result, was_stopped: bool, control: Control) -> None:
     if any(row["status"] != "exact" for row in result):
-        control.observer.warn(
-            "the sweep had to drop unlikely states, so the status is bounds, and the pessimistic end is given"
-        )
+        control.observer.warn(answers.ONLY_BOUNDS)
     if unproven := [str(row["budget"]) for row in result if not row["optimal"]]:
         advice = "--time-limit can search longer" if was_stopped else "the search saw only the likelier states"
         control.observer.warn(f"for a budget of {', '.join(unproven)}, the set is not proven best; {advice}")

@@ -10,8 +10,9 @@ import numpy as np
 
 from netrel_cli.algorithms.adequacy.convolution import convolved, pooled_supplies
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks
-from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_FINISH, ROUNDING
-from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort
+from netrel_cli.algorithms.sweep.driver import budgets
+from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
+from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.analysis.methods.answers import SUM_ERROR
 from netrel_cli.analysis.methods.request import DEFAULT_REL_ERROR, MOST_SAMPLES, Request
 from netrel_cli.analysis.workers import Workers
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 
 # Limits on work, each some seconds' worth. Larger ones give closer answers, later.
 _LISTING_WORK = 500_000_000
-_SWEEP_EFFORT = 400_000_000
 _SAMPLING_WORK = 4_000_000_000
 _ALLOWANCE_WORK = 300_000_000  # that a narrower allowance for missed cuts is worth
 
@@ -32,7 +32,6 @@ _PROMISING_GAP = 1e-3
 _SWEEPS_A_PERIOD = 6  # as is usual. With too many periods for that, `auto` sweeps none
 _CLOSE_GAP = 1e-8  # sweeps go past it only while that is cheap
 _STAGES = (1e-2, 1e-4, 1e-6)  # gaps that all periods reach before any goes further
-_BOUNDS_TIME_SHARE = 0.5  # of --time-limit, if sampling may follow
 
 
 class Found(NamedTuple):
@@ -45,7 +44,7 @@ def best_risks(loaded: Loaded, each_row: bool, request: Request, control: Contro
     """With `each_row`, every period's risk is wanted closely, and not just their sum."""
     bounds = _Bounds(loaded, each_row, request)
     if request.method != "mc":
-        bounds.tighten(control.with_time_share(_BOUNDS_TIME_SHARE) if request.method == "auto" else control)
+        bounds.tighten(control.with_time_share(budgets.TIME_SHARE) if request.method == "auto" else control)
     gap = bounds.found.risks.summed(loaded.counts).relative_gaps[0]
     if request.method == "sweep" or gap <= (request.sampling_gap if request.method == "auto" else 0):
         return bounds.found
@@ -114,19 +113,23 @@ class _Bounds:
             self._take(listing.go_on(_LISTING_WORK), "states")
 
     def _sweep(self, control: Control) -> None:
-        from netrel_cli.algorithms.adequacy.swept import PeriodSweeps
+        from netrel_cli.algorithms.adequacy.swept import PeriodSweeps, effort_to_prepare
 
         request, loaded = self._request, self._loaded
-        least = _SWEEPS_A_PERIOD * MERGE_EFFORT * len(loaded.system.edges) * len(loaded.rows)
-        if request.method == "auto" and (least > _SWEEP_EFFORT or self.found.method == "convolution"):
+        least = _SWEEPS_A_PERIOD * effort_to_prepare(loaded) * len(loaded.rows)
+        if request.method == "auto" and (least > budgets.ADEQUACY.bounds or self.found.method == "convolution"):
             return
-        is_unlimited = request.exact or request.time_limit or (request.method == "sweep" and request.rel_error)
-        effort = Effort(math.inf if is_unlimited else _SWEEP_EFFORT, control.deadline)
+        is_told = request.method == "sweep" and request.rel_error
+        budget = budgets.ADEQUACY.lifted() if is_told else request.within(budgets.ADEQUACY)
+        effort = Effort(budget.bounds, control.deadline)
         sweeps = PeriodSweeps(loaded, control)
         try:
             for share in (*(stage for stage in _STAGES if stage > self._goal), self._goal):
                 sweeps.tighten(share, self._each_row, effort)
-            with suppress(LimitError), effort.at_most(0 if request.rel_error else CHEAP_FINISH) as cheap:
+            with (
+                suppress(LimitError),
+                effort.part(0 if request.rel_error else min(budget.polish, effort.left)) as cheap,
+            ):
                 sweeps.tighten(ROUNDING, self._each_row, cheap)
         finally:
             self._take(sweeps.risks(), "sweep")

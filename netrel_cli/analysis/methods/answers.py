@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from netrel_cli.algorithms.sweep.driver.exactness import is_exact
+
 SUM_ERROR = 1e-12  # bounds are widened by this share, to hold despite floating-point sums
 _SAME = 1e-14  # two sums of the same terms, taken in other orders, agree to this
 
@@ -42,6 +44,13 @@ def bounds(least_failing: float, most_failing: float, least_working: float, meth
     """The value reported is the pessimistic end: the reliability is at least that."""
     reliability, high = _complementary(most_failing * (1 + SUM_ERROR), least_working * (1 - SUM_ERROR))
     return Answer(reliability, high, min(least_failing * (1 - SUM_ERROR), high), high, "bounds", method)
+
+
+def from_kept(failing: float, working: float, missing: float, method: str = "sweep") -> Answer:
+    """From the outcomes of the histories that were kept, and a bound on the others. `method` is for an exact one."""
+    if is_exact(missing, failing, working):
+        return exact(failing, working, method)
+    return bounds(failing, min(failing + missing, 1.0), working, "bounds")
 
 
 def tighter(a: Answer, b: Answer) -> Answer:
@@ -82,3 +91,7 @@ def narrowed(estimate: Answer, known: Answer) -> Answer:
 
 def estimate(unreliability: float, low: float, high: float) -> Answer:
     return Answer(1.0 - unreliability, unreliability, low, high, "estimate", "mc")
+
+
+NOTHING_KNOWN = bounds(0.0, 1.0, 0.0, "bounds")
+ONLY_BOUNDS = "the sweep had to drop unlikely states, so the status is bounds, and the pessimistic end is given"

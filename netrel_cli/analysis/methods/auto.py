@@ -2,27 +2,16 @@
 
 from __future__ import annotations
 
-import math
-
+from netrel_cli.algorithms.sweep.driver import budgets
+from netrel_cli.algorithms.sweep.driver.exactness import CLOSE_GAP
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.system import System
 from netrel_cli.analysis.methods.answers import Answer, narrowed
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.methods.sweep import CLOSE_GAP, Pass, passes, tighten_all
+from netrel_cli.analysis.methods.sweep import Pass, passes, tighten_all
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
-
-# Limits on work, in the units of `Effort`, for all levels together. Larger ones give closer answers, later.
-_EXACT_EFFORT = 4_000_000_000
-_MOST_WASTED = 600_000_000  # on exact sweeps that fail; after that, the levels left get only a cheap attempt each
-_CHEAP_EFFORT = 50_000_000
-_PLAUSIBLE_EFFORT = 5 * _EXACT_EFFORT  # predictions are rough. A sweep predicted above this is not tried
-_BOUNDS_EFFORT = 500_000_000
-
-# Under --time-limit, each stage gets this share of the time that is left.
-_EXACT_TIME_SHARE = 0.5
-_BOUNDS_TIME_SHARE = 0.4
 
 
 def best_possible(
@@ -30,14 +19,14 @@ def best_possible(
 ) -> dict[int, Answer]:
     """An answer for each level, and a warning if any is not exact."""
     every = [Pass(system, group, control) for group in passes(levels)]
-    obstacle = _make_exact_where_it_fits(every, request, control.with_time_share(_EXACT_TIME_SHARE))
+    obstacle = _make_exact_where_it_fits(every, request, control.with_time_share(budgets.TIME_SHARE))
     found = {level: answer for each in every for level, answer in each.found.items()}
     if not obstacle:
         return found
     rest = [each for each in every if not each.is_exact]
-    work = math.inf if request.time_limit else _BOUNDS_EFFORT
+    budget = request.within(budgets.AUTO)
     found |= tighten_all(
-        rest, CLOSE_GAP, work, control.with_time_share(_BOUNDS_TIME_SHARE), "sweep", request.sampling_gap
+        rest, CLOSE_GAP, budget, control.with_time_share(budgets.TIME_SHARE), "sweep", request.sampling_gap
     )
     if wide := [level for level in levels if found[level].relative_gap > request.sampling_gap]:
         from netrel_cli.analysis.methods.sampling import sampled
@@ -51,12 +40,12 @@ def best_possible(
 
 def _make_exact_where_it_fits(every: list[Pass], request: Request, control: Control) -> str:
     """Gives what stopped the first pass that is not exact, if any."""
-    obstacle, spent, wasted = "", 0, 0
+    obstacle, spent, wasted, budget = "", 0, 0, request.within(budgets.AUTO)
     for each in every:
-        left = max(_EXACT_EFFORT - spent if wasted < _MOST_WASTED else 0, _CHEAP_EFFORT)
-        effort = Effort(math.inf if request.time_limit else left, control.deadline)
+        left = budget.exact - spent if wasted < budget.bounds else 0
+        effort = Effort(max(left, budgets.A_LATER_LEVEL.exact), control.deadline, may_finish=True)
         try:
-            each.make_exact(effort, math.inf if request.time_limit else _PLAUSIBLE_EFFORT)
+            each.make_exact(effort)
         except LimitError as error:
             if not request.falls_back:
                 raise

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import math
-
+from netrel_cli.algorithms.sweep.driver import budgets
+from netrel_cli.algorithms.sweep.driver.exactness import CLOSE_GAP
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import DEFAULT_COVERAGE, Request
-from netrel_cli.analysis.methods.sweep import CLOSE_GAP, passes, read_off, swept
+from netrel_cli.analysis.methods.sweep import passes, read_off, swept
 from netrel_cli.analysis.problems.builder import Problem
 from netrel_cli.analysis.problems.demands import Demands
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
-
-_BOUNDS_EFFORT = 2_000_000_000  # of --method bounds, unless --time-limit says how long to go on
 
 
 def answers_by_level(
@@ -39,8 +37,8 @@ def answers_by_level(
     if method == "bounds":
         from netrel_cli.analysis.methods.bounds import bounded
 
-        gap, work = (0.0, math.inf) if request.time_limit else (CLOSE_GAP, _BOUNDS_EFFORT)
-        return bounded(system, levels, request.rel_error or gap, work, control)
+        gap = request.rel_error or (0.0 if request.time_limit else CLOSE_GAP)
+        return bounded(system, levels, gap, request.within(budgets.BOUNDS), control)
     if method == "auto":
         from netrel_cli.analysis.methods.auto import best_possible
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.words import SMALL
 from netrel_cli.analysis.methods.answers import Answer
@@ -23,8 +24,6 @@ from netrel_cli.jit import Array
 from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Capacity, Distribution, plain
 from netrel_cli.model.supplied import GivenVectors
-
-_CHECK_EFFORT = 20_000_000
 
 
 def by_given_vectors(
@@ -105,7 +104,7 @@ def _misses_some(
     try:
         problem = problem_of(network)
         level = 1 if demand is None else problem.level(demand)
-        whole = swept(problem.system, [level], control, Effort(_CHECK_EFFORT))[level]
+        whole = swept(problem.system, [level], control, Effort(budgets.CHECKING_VECTORS.exact))[level]
     except LimitError:
         return False
     if all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(whole[:2], answer[:2], strict=True)):

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from netrel_cli.errors import InputError
 from netrel_cli.model.supplied import GivenPath, GivenVectors
+
+if TYPE_CHECKING:
+    from netrel_cli.algorithms.sweep.driver.budgets import Budget
 
 METHODS = ("auto", "sweep", "rsdp", "ssd", "states", "bounds", "mc")
 ADEQUACY_METHODS = ("auto", "sweep", "mc")
@@ -55,6 +59,10 @@ class Request:
     def sampling_gap(self) -> float:
         """The relative width of the interval that sampling aims at. Bounds that are narrower make it needless."""
         return min(_ERRORS_IN_AN_INTERVAL * (self.rel_error or DEFAULT_REL_ERROR), _USELESS_GAP)
+
+    def within(self, budget: Budget) -> Budget:
+        """Users who ask for an exact answer, or who say how long to go on, are not held to a budget."""
+        return budget.lifted() if self.exact or self.time_limit else budget
 
     def settled(self) -> Request:
         """With the method and the kind of vectors that the other options imply. Raises if they conflict."""

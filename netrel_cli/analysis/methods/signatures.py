@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.structure import reachable
+from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.analysis.problems.subject import Subject, subject_of
 from netrel_cli.control import Control
@@ -17,7 +18,6 @@ from netrel_cli.model.network import Network
 
 DEFAULT_SAMPLES = 1_000_000
 
-_AUTO_EFFORT = 2_000_000_000
 _MOST_COUNTED = 3000  # exact counts take time in the fourth power of the components, or so
 
 
@@ -64,7 +64,7 @@ def fatal_counts(
             require_countable(len(subject.failing))
             with control.stage("exact count"):
                 count = exact.t_signature_counts if ties else exact.signature
-                effort = Effort(_AUTO_EFFORT if method.name == "auto" else math.inf)
+                effort = Effort(budgets.SIGNATURE.exact if method.name == "auto" else math.inf)
                 return count(subject.system, list(subject.failing), control, effort), None
         except LimitError as error:
             if method.name == "exact":

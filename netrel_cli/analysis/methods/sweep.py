@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 
-from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_FINISH, ROUNDING
+from netrel_cli.algorithms.sweep.driver.budgets import Budget
+from netrel_cli.algorithms.sweep.driver.exactness import CLOSE_GAP, ROUNDING, is_exact
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band, Modes, System
@@ -14,13 +14,10 @@ from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 
-CLOSE_GAP = 1e-9  # bounds this close, relative to the unreliability, are not worth tightening
-
 _MOST_SEPARATE_PASSES = 12  # a pass for one level prunes far better, but one for a band serves them all
 _AIM = 0.5  # of the gap asked for, which leaves room for the widening against rounding
-_PATIENCE = 1 / 8  # of the effort, before a projection is trusted to give up on
-_PROJECTION_ERROR = 10.0  # how many times too large it can be
-_NOTHING_KNOWN = answers.bounds(0.0, 1.0, 0.0, "bounds")
+_FIRST_SHARE = 1 / 8  # of the effort, which shows whether the rest would be of any use
+_MOST_EXCESS = 10.0  # times the rest, that a useful gap may seem to need
 
 
 def passes(levels: list[int]) -> list[list[int]]:
@@ -39,13 +36,9 @@ class Pass:
 
     def __init__(self, system: System, levels: list[int], control: Control) -> None:
         self.levels = levels
-        self.found = dict.fromkeys(levels, _NOTHING_KNOWN)
+        self.found = dict.fromkeys(levels, answers.NOTHING_KNOWN)
         self._system, self._control = system, control
         self._sweep: ValueSweep | None = None
-
-    @property
-    def gap(self) -> float:
-        return max(answer.relative_gap for answer in self.found.values())
 
     @property
     def is_exact(self) -> bool:
@@ -55,50 +48,43 @@ class Pass:
         self._sweep = self._sweep or ValueSweep(self._system, Band(self.levels[0], self.levels[-1]), self._control)
         return self._sweep
 
-    def make_exact(self, effort: Effort, plausible: float = math.inf) -> None:
-        """Raises LimitError if that does not fit. It is not tried if its predicted effort is past the `plausible`."""
+    def make_exact(self, effort: Effort) -> None:
+        """Raises LimitError if that looks out of reach, or proves to be."""
         sweep = self._prepared()
-        sweep.make_exact(effort, plausible)
+        sweep.make_exact(effort)
         self.found = read_off(sweep.bracket().pessimistic, self.levels)
 
-    def tighten(self, gap: float, effort: Effort, exact_method: str, useless_gap: float = math.inf) -> None:
+    def tighten(self, gap: float, effort: Effort, polish: float, exact_method: str, useless_gap: float) -> None:
         """Drop ever less, until the relative `gap` or a limit is reached, or it would stay above the `useless_gap`."""
-        with suppress(LimitError):
-            sweep = self._prepared()
-            try:
-                self._read(sweep, exact_method)
-                while (share := self._aim(sweep, gap, effort, useless_gap)) is not None:
-                    if not sweep.tighten(share, effort, f"tightening a gap of {self.gap:.1e}"):
-                        break
-                    self._read(sweep, exact_method)
-            finally:
-                self._read(sweep, exact_method)
-                sweep.rest()
+        sweep = self._prepared()
+        is_close = _may_get_to(useless_gap, sweep, effort) and sweep.tighten(max(_AIM * gap, ROUNDING), effort)
+        if is_close and gap <= CLOSE_GAP:
+            with suppress(LimitError):
+                sweep.make_exact(Effort(polish, effort.deadline))
+        self._read(sweep, exact_method)
+        sweep.rest()
 
     def rest(self) -> None:
         """Free the memory that is held for further sweeps."""
         if self._sweep:
             self._sweep.rest()
 
-    def _aim(self, sweep: ValueSweep, gap: float, effort: Effort, useless_gap: float) -> float | None:
-        """The share of the rarest outcome that the next sweep should drop, or None to stop."""
-        if self.is_exact:
-            return None
-        if gap <= CLOSE_GAP and sweep.projected_effort(ROUNDING) <= CHEAP_FINISH:
-            return ROUNDING
-        is_failing = self.gap > useless_gap and effort.spent >= _PATIENCE * effort.limit
-        if is_failing and sweep.projected_effort(useless_gap) > _PROJECTION_ERROR * effort.left:
-            return None
-        return max(_AIM * gap, ROUNDING) if self.gap > gap else None
-
     def _read(self, sweep: ValueSweep, exact_method: str) -> None:
         bracket = sweep.bracket()
         ends = zip(bracket.optimistic.splits(self.levels), bracket.pessimistic.splits(self.levels), strict=True)
         for level, ((least_failing, _), (failing, working)) in zip(self.levels, ends, strict=True):
             answer = answers.bounds(least_failing, failing, working, "bounds")
-            if bracket.dropped <= ROUNDING * min(least_failing, working):
+            if is_exact(bracket.dropped, least_failing, working):
                 answer = answers.exact(failing, working, exact_method)
             self.found[level] = answers.tighter(self.found[level], answer)
+
+
+def _may_get_to(gap: float, sweep: ValueSweep, effort: Effort) -> bool:
+    if gap >= 1:
+        return True
+    with effort.part(_FIRST_SHARE * effort.left) as first:
+        sweep.tighten(gap, first)
+    return sweep.expected_effort(gap) <= _MOST_EXCESS * effort.left
 
 
 def swept(system: System, levels: list[int], control: Control, effort: Effort | None = None) -> dict[int, Answer]:
@@ -109,16 +95,17 @@ def swept(system: System, levels: list[int], control: Control, effort: Effort | 
 
 
 def tighten_all(
-    some: list[Pass], gap: float, work: float, control: Control, exact_method: str, useless_gap: float = math.inf
+    some: list[Pass], gap: float, budget: Budget, control: Control, exact_method: str, useless_gap: float = 1.0
 ) -> dict[int, Answer]:
     """Tighten each pass with an equal share of the work and time that those before it have left."""
+    work = budget.bounds
     for done, each in enumerate(some):
         effort = Effort(work / (len(some) - done), control.with_time_share(1 / (len(some) - done)).deadline)
-        each.tighten(gap, effort, exact_method, useless_gap)
+        each.tighten(gap, effort, budget.polish, exact_method, useless_gap)
         work -= effort.spent
     return {level: answer for each in some for level, answer in each.found.items()}
 
 
-def truncated(system: System, levels: list[int], gap: float, work: float, control: Control) -> dict[int, Answer]:
-    """Bounds from sweeps that keep ever more states, until the relative gap, the work or a limit is reached."""
-    return tighten_all([Pass(system, group, control) for group in passes(levels)], gap, work, control, "bounds")
+def truncated(system: System, levels: list[int], gap: float, budget: Budget, control: Control) -> dict[int, Answer]:
+    """Bounds from sweeps that keep ever more states, until the relative gap, the budget or a limit is reached."""
+    return tighten_all([Pass(system, group, control) for group in passes(levels)], gap, budget, control, "bounds")

@@ -6,6 +6,7 @@ import math
 from bisect import bisect_left
 from typing import NamedTuple
 
+from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band, Modes
@@ -14,10 +15,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.quantities import ONE, Capacity, plain
 
-# What a method that need not be exact spends on finding every level, before it settles for a few.
-_LEVEL_SEARCH_EFFORT = 500_000_000
-_LEVEL_SEARCH_TIME_SHARE = 0.3
-_SAMPLE_LEVELS = 10
+_SAMPLE_LEVELS = 10  # that a method which need not be exact settles for, if it cannot find them all
 
 
 class Level(NamedTuple):
@@ -72,9 +70,9 @@ def demands_of(problem: Problem, control: Control, may_sample: bool = False) -> 
             sweep = ValueSweep(
                 problem.system,
                 Band(1, values[-1]),
-                control.with_time_share(_LEVEL_SEARCH_TIME_SHARE) if may_sample else control,
+                control.with_time_share(budgets.FOLLOWED_TIME_SHARE) if may_sample else control,
             )
-            distribution = sweep.in_full(Effort(_LEVEL_SEARCH_EFFORT if may_sample else math.inf))
+            distribution = sweep.in_full(Effort(budgets.EVERY_LEVEL.exact if may_sample else math.inf))
             values, complete = [value for value in distribution.capacities if value], True
         except LimitError as error:
             if not may_sample:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from netrel_cli.algorithms.structure import oriented, pruned, reachable
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
@@ -28,10 +29,25 @@ class ServiceProblem:
     unreachable: set[int]  # even with everything at its best
     always_served: set[int]  # even with everything at its worst
 
-    @property
+    @cached_property
     def uncertain(self) -> list[int]:
         settled = self.unreachable | self.always_served
         return [node for node in self.customers.values() if node not in settled]
+
+    @cached_property
+    def all_links_down(self) -> Mapping[int, float]:
+        """A guess from below at each uncertain customer's unreliability: the chance that its own links are down."""
+        down_of = {modes: modes.splits([1])[0][0] for modes in set(self.system.modes)}
+        all_down: defaultdict[int, float] = defaultdict(lambda: 1.0)
+        for tail, head, directed, component, _ in self.system.edges:
+            if down := down_of[self.system.modes[component]]:
+                all_down[head] *= down
+                all_down[tail] *= 1.0 if directed else down
+        return {node: all_down[node] for node in self.uncertain}
+
+    @property
+    def least_unreliability(self) -> float:
+        return min(self.all_links_down.values(), default=math.inf)
 
 
 @without_garbage_collection()
@@ -108,14 +124,3 @@ def shares_of(service: ServiceProblem, weights: list[Fraction]) -> dict[int, flo
     """The customers' weights by their numbers, scaled to sum to 1 unless they are all 0."""
     total = float(sum(weights)) or 1.0
     return {node: float(weight) / total for node, weight in zip(service.customers.values(), weights, strict=True)}
-
-
-def least_unreliability(service: ServiceProblem) -> float:
-    """A guess from below at the best-served uncertain customer's: the chance that all its own links are down."""
-    system = service.system
-    all_down: defaultdict[int, float] = defaultdict(lambda: 1.0)
-    for edge in system.edges:
-        if down := system.modes[edge.component].splits([1])[0][0]:
-            for _, head in edge.arcs():
-                all_down[head] *= down
-    return min((all_down[node] for node in service.uncertain), default=math.inf)

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from netrel_cli.algorithms.circuit import Circuit
 from netrel_cli.algorithms.flow_graph import ModeTable
-from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.evaluators.recording import Recorder, service_circuit
-from netrel_cli.algorithms.sweep.evaluators.traced import Probabilities
+from netrel_cli.algorithms.structure import pruned, with_fixed_root
+from netrel_cli.algorithms.sweep.driver import budgets
+from netrel_cli.algorithms.sweep.driver.driver import Aim, Arrows, Driver, Routes
+from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
+from netrel_cli.algorithms.sweep.driver.routes import Swept
+from netrel_cli.algorithms.sweep.engine.traces import TreeTrace
+from netrel_cli.algorithms.sweep.evaluators.recording import circuit_of, service_circuit
+from netrel_cli.algorithms.sweep.evaluators.service import ServiceSweep
+from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.algorithms.upgrades.choices import Choice, Choices
@@ -21,6 +28,7 @@ from netrel_cli.analysis.problems.demands import Level, levels_in, stated_levels
 from netrel_cli.analysis.problems.problem import distribution_of, exactly_scaled, problem_of, require_links
 from netrel_cli.analysis.problems.scale import Rounding, common_divisor
 from netrel_cli.analysis.problems.service import (
+    ServiceProblem,
     customers_of,
     node_weights,
     require_some_weight,
@@ -28,33 +36,66 @@ from netrel_cli.analysis.problems.service import (
     shares_of,
 )
 from netrel_cli.control import Control
-from netrel_cli.errors import InputError, LimitError, listing
+from netrel_cli.errors import InputError, listing
+from netrel_cli.jit import Array
 from netrel_cli.model.network import Component, Network
-from netrel_cli.model.quantities import ONE, ZERO, Distribution, Settings, State
+from netrel_cli.model.quantities import ONE, ZERO, Capacity, Distribution, Settings, State
 from netrel_cli.model.upgrades import Target, Upgrade, with_changed, with_new_links
 
-# The search runs its circuit thousands of times, so a small one that drops states beats a large one that does not.
-_FEW_TERMS, _MOST_TERMS = 1_000_000, 50_000_000
-_DROPPING_EFFORT = 500_000_000
-_DROPPED_SHARE = 1e-18  # of today's unreliability: below rounding even after upgrades cut that a thousandfold
-_SEARCH_SHARE = 1e-10
-_DROPPED_FOR_SERVICE = 1e-21
-_USELESS_LOSS = 1e-6  # a circuit that drops more is worth less than a slow one
+# Shares of the unreliability that a circuit may drop.
+_SEARCH_SHARE = 1e-10  # close enough to prove a plan best
+_HOPED_SHARE = 1e-18  # below rounding, even after upgrades have cut it a thousandfold
+_LEAST_FOR_SERVICE = 1e-21  # of the dropped weight, where the unreliability can only be guessed
 
 _ABSENT = Distribution((ZERO,), (1.0,))
+
+
+class _Sweeps(NamedTuple):
+    """Of the network's question, or else of its `service`, with these shares for the customers."""
+
+    layouts: Layouts | None  # None if it can never work
+    service: ServiceProblem | None
+    shares: Mapping[int, float]
+
+    def circuit(self, system: System, priorities: Array, share: float, control: Control) -> Circuit:
+        """It drops at most this share of the unreliability, if the budget allows."""
+        if self.layouts is None:
+            return circuit_of(None, system.modes, 1, None, control)
+        driver = Driver(self.layouts, Routes.TREE if self.service else Routes.EITHER, Arrows(priorities))
+        with control.stage("recording the sweep"):
+            swept = driver.reach(self._aim(share), self._aim(_HOPED_SHARE), budgets.UPGRADE, control.deadline)
+            dropped = None if driver.is_whole else swept.dropped
+            if self.service and isinstance(swept.trace, TreeTrace):
+                return service_circuit(ServiceSweep(swept.trace, control), self.shares, dropped, control)
+            return circuit_of(swept.trace, system.modes, self.layouts.band.high, dropped, control)
+
+    def _aim(self, share: float) -> Aim:
+        if self.service:
+            guess = math.fsum(self.shares[node] * down for node, down in self.service.all_links_down.items())
+            return lambda _: max(share * guess, _LEAST_FOR_SERVICE)
+
+        def aim(swept: Swept) -> float:
+            # Priorities can sum to more than 1, which swells all weights alike.
+            failing, working = swept.kept.splits([self.layouts.band.high if self.layouts else 1])[0]
+            return share * failing / max(failing + working, 1.0)
+
+        return aim
 
 
 class UpgradeProblem(NamedTuple):
     circuit: Circuit
     choices: Choices
     cost_unit: Fraction
-    circuit_for: Callable[
-        [Probabilities, float, Control], Circuit
-    ]  # another, which drops only what these make unlikely
+    sweeps: _Sweeps
+    system: System
+
+    def circuit_for(self, probabilities: Array, control: Control) -> Circuit:
+        """Another, for one plan alone."""
+        return self.sweeps.circuit(self.system, probabilities, ROUNDING, control)
 
 
 def upgrade_problem(
-    network: Network, upgrades: Sequence[Upgrade], for_service: bool, control: Control
+    network: Network, upgrades: Sequence[Upgrade], most_money: Capacity, for_service: bool, control: Control
 ) -> UpgradeProblem:
     require_links(network)
     level = None if for_service else _only_level(network)
@@ -77,15 +118,13 @@ def upgrade_problem(
     cost_unit = common_divisor([each.candidate.cost for each in upgrades]) or ONE
     listed = _choices(system, _numbers(extended), upgrades, cost_unit)
 
-    def circuit_for(priorities: Probabilities, share: float, control: Control) -> Circuit:
-        effort = Effort(_DROPPING_EFFORT, control.deadline)
-        with control.stage("recording the sweep"):
-            if level is None:
-                shares = shares_of(service, weights)
-                return service_circuit(system, shares, priorities, _DROPPED_FOR_SERVICE, effort, control)
-            return _circuit(Recorder(system, band.high, control), priorities, share, effort)
-
-    circuit = circuit_for(_priorities(system, listed), _SEARCH_SHARE, control)
+    if level is None:
+        sweeps = _Sweeps(Layouts(system, Band(1, 1), control), service, shares_of(service, weights))
+    else:
+        core = pruned(with_fixed_root(system, band.high))
+        sweeps = _Sweeps(Layouts(core, band, control) if core else None, None, {})
+    affordable = [each for each in listed if each.cost * cost_unit <= most_money]
+    circuit = sweeps.circuit(system, _priorities(system, affordable), _SEARCH_SHARE, control)
     control.observer.note(f"a circuit of {circuit.size:,} terms")
     choices = Choices(circuit, ModeTable.of(system).probabilities, listed)
     if idle := sorted(set(range(len(upgrades))) - set(choices.useful.tolist())):
@@ -93,7 +132,7 @@ def upgrade_problem(
         control.observer.warn(
             f"{upgrades[idle[0]].candidate.place}: no better than what there is, or of no use to this question: {ids}"
         )
-    return UpgradeProblem(circuit, choices, cost_unit, circuit_for)
+    return UpgradeProblem(circuit, choices, cost_unit, sweeps, system)
 
 
 def _only_level(network: Network) -> Level:
@@ -144,22 +183,10 @@ def _choices(
     return choices
 
 
-def _priorities(system: System, choices: list[Choice]) -> Probabilities:
+def _priorities(system: System, choices: list[Choice]) -> Array:
     """No plan makes any mode likelier than these, so what they let the sweep drop is negligible in all."""
-    priorities = [modes.probabilities for modes in system.modes]
+    starts, _, priorities = ModeTable.of(system)
     for choice in choices:
-        priorities[choice.component] = tuple(map(max, priorities[choice.component], choice.probabilities))
+        own = priorities[starts[choice.component] : starts[choice.component + 1]]
+        np.maximum(own, choice.probabilities, out=own)
     return priorities
-
-
-def _circuit(recorder: Recorder, priorities: Probabilities, share: float, effort: Effort) -> Circuit:
-    with suppress(LimitError):
-        return recorder.in_full(_FEW_TERMS)
-    try:
-        circuit = recorder.closely(priorities, share, effort, _DROPPED_SHARE)
-    except LimitError:
-        return recorder.in_full(_MOST_TERMS)
-    if circuit.dropped and circuit.dropped.weight > _USELESS_LOSS:
-        with suppress(LimitError):
-            return recorder.in_full(_MOST_TERMS)
-    return circuit

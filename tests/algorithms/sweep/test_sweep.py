@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, strategies
 
 import netrel_cli as netrel
-from netrel_cli.algorithms.sweep import prepare
+from netrel_cli.algorithms.sweep import layouts
 from tests import naive
 from tests.closeness import close
 from tests.networks import FLOW, THREE_STATES, grid, grid_edges, networks, of_edges
@@ -52,7 +52,7 @@ def test_partitions_agree_with_cut_tables_beyond_brute_force(seed):
     network["terminals"] = chance.sample(nodes, chance.choice([2, 3, 6, len(nodes)]))
     by_partitions = netrel.reliability(network).rows[0]["reliability"]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(prepare, "_is_connectivity", lambda *_: False)
+        patch.setattr(layouts, "_is_connectivity", lambda *_: False)
         assert netrel.reliability(network).rows[0]["reliability"] == close(by_partitions)
 
 

@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, strategies
+from hypothesis import assume, given, settings, strategies
 
 import netrel_cli as netrel
 from netrel_cli.algorithms.structure import pruned
-from netrel_cli.algorithms.sweep import prepare
 from netrel_cli.algorithms.sweep.driver.routes import ChainRoute, TreeRoute
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.engine import climb, merge
-from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
+from netrel_cli.algorithms.sweep.evaluators.effects import Floored
+from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects_of
 from netrel_cli.algorithms.sweep.kinds.cut_table_merges import CutTableMerges
+from netrel_cli.algorithms.sweep.layouts import ChainLayout, Layouts, TreeLayout
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of, with_gates_as_pieces
 from netrel_cli.algorithms.sweep.trees.search import Tree
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.analysis.problems.demands import demands_of
 from netrel_cli.analysis.problems.problem import problem_of
 from netrel_cli.control import Control
-from tests import naive
+from tests import forcing, naive
 from tests.closeness import close
 from tests.networks import FLOW, grid_edges, made_reliable, networks, of_edges
 
@@ -55,38 +55,36 @@ def random_layout(case, seed, as_chain=False):
     while len(waiting) > 1:
         children.append([waiting.pop(-1 if as_chain else chance.randrange(len(waiting))) for _ in range(2)])
         waiting.append(len(pieces.listed) + len(children) - 1)
-    return prepare.TreeLayout(case.core, case.band, Tree(pieces, np.array(children), 0, 0), Control())
+    return TreeLayout(case.core, case.band, Tree(pieces, np.array(children), 0, 0), Control())
 
 
 def split(outcomes, band):
     return outcomes.kept.splits([band.high])[0]
 
 
-@pytest.fixture(scope="module", autouse=True)
-def small_merges_act_like_large_ones():
-    """They drop states, are cut into blocks, and run on threads."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(climb, "_NEVER_DROPPED", 0)
-        patch.setattr(climb, "_LEAST_THREADED", 300)
-        patch.setattr(merge, "_BLOCK_EFFORT", 3000)
-        patch.setattr(merge, "_LEAST_BLOCK", 5)
-        yield
+@pytest.fixture(scope="module", autouse=True, params=[0, 40], ids=["all merges large", "some small"])
+def merges(request):
+    with forcing.large_merges(above=request.param):
+        yield request.param
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(networks(), seeds, strategies.booleans())
 def test_random_trees_the_chain_and_the_definition_agree(network, seed, as_chain):
     table, control = list(naive.states(network)), Control(jobs=2)
     for case in cases(network):
         failing = naive.unreliability(table, case.demand)
         truth = close((failing, math.fsum(p for _, p, flow, _ in table if flow >= case.demand)))
-        chain = ChainRoute(prepare.ChainLayout(case.core, case.band, control), case.band.high, control)
+        chain = ChainRoute(ChainLayout(case.core, case.band, control), case.band.high, control)
         assert split(chain.in_full(Effort()), case.band) == truth
         layout = random_layout(case, seed, as_chain)
         assert split(TreeRoute(layout, case.band.high, control).in_full(Effort()), case.band) == truth
-        layout.kind = lambda: CutTableMerges(layout.plan, case.band, control)  # noqa: B023 (used at once)
+        layout.rest()
+        layout.kind = CutTableMerges(layout.plan, case.band, control)
         assert split(TreeRoute(layout, case.band.high, control).in_full(Effort()), case.band) == truth
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(networks(questions=FLOW[:2]), seeds)
 def test_a_tree_gives_every_level_in_one_pass(network, seed):
     problem = problem_of(netrel.load(network))
@@ -100,27 +98,30 @@ def test_a_tree_gives_every_level_in_one_pass(network, seed):
     assert [failing for failing, _ in kept.splits(-(-level // unit) for level in levels)] == close(expected)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(networks() | networks().map(made_reliable), seeds)
-def test_bounds_enclose_the_truth_at_any_threshold(network, seed):
+def test_bounds_enclose_the_truth_at_any_threshold(merges, network, seed):
     table, control = list(naive.states(network)), Control()
     for case in cases(network):
         truth = naive.unreliability(table, case.demand)
         tree = TreeRoute(random_layout(case, seed), case.band.high, control)
-        chain = ChainRoute(prepare.ChainLayout(case.core, case.band, control), case.band.high, control)
+        chain = ChainRoute(ChainLayout(case.core, case.band, control), case.band.high, control)
         found = [tree.above(threshold, Effort()) for threshold in (5, 0.3, 0.02, 1e-3, 1e-6, 1e-12)]
         for outcomes in (*found, chain.within(1, Effort())):
             failing, working = split(outcomes, case.band)
             assert failing <= truth * (1 + 1e-12)
             assert truth <= min(failing + outcomes.dropped, 1 - working + 1e-15) * (1 + 1e-12)
-        assert found[0].dropped >= 0.99
+        assert merges or found[0].dropped >= 0.99
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(networks(most_states=300), seeds, strategies.sampled_from([0, 1e-2, 1e-4]))
 def test_effects_from_the_pass_back_down_are_within_their_bound(network, seed, threshold):
     table = list(naive.states(network))
     for case in cases(network):
-        sweep = TreeEffects(random_layout(case, seed), case.band.high, Control())
-        found = sweep.above(threshold, Effort())
+        floored = Floored.of(case.core)
+        route = TreeRoute(random_layout(case, seed), case.band.high, Control(), True, floored.priorities)
+        found = effects_of(route.above(threshold, Effort()), case.band.high, floored.least.min(), Control())
         assert threshold or not found.error
         now = naive.unreliability(table, case.demand)
         for component, effect in found.by_component.items():
@@ -129,6 +130,7 @@ def test_effects_from_the_pass_back_down_are_within_their_bound(network, seed, t
                 assert effect == close((best, now - best, worst - best), abs=found.error + 1e-13)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(seeds)
 def test_reach_agrees_with_cut_tables_beyond_brute_force(seed):
     chance = random.Random(seed)
@@ -140,8 +142,8 @@ def test_reach_agrees_with_cut_tables_beyond_brute_force(seed):
     network["nodes"] = {name: {"p": 0.9} for name in chance.sample(nodes, chance.choice([0, 3]))}
     network["terminals"] = ["1", *chance.sample(nodes, chance.choice([1, 2, 4, 6, len(nodes)]))]
     for case in cases(network):
-        layouts = prepare.Layouts(case.core, case.band, Control())
-        assert layouts.tree.kind().name == "reach"
+        layouts = Layouts(case.core, case.band, Control())
+        assert layouts.tree.kind.name == "reach"
         by_chain = ChainRoute(layouts.chain, 1, Control()).in_full(Effort())
         assert split(TreeRoute(layouts.tree, 1, Control()).in_full(Effort()), case.band) == close(
             split(by_chain, case.band)

@@ -1,18 +1,15 @@
-"""The two ways to weigh a core's outcomes, in full or ever more closely: along a chain, and up a tree."""
+"""The two ways to run one sweep: along a chain, and up a tree."""
 
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.sweep.driver.pacing import Pace
-from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
-from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, StateKind, Sweep
+from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort
+from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, Layers, StateKind
 from netrel_cli.algorithms.sweep.layouts import ChainLayout, TreeLayout
 from netrel_cli.algorithms.system import Modes
 from netrel_cli.control import Control
@@ -20,107 +17,101 @@ from netrel_cli.jit import Array, kernel
 
 if TYPE_CHECKING:
     from netrel_cli.algorithms.sweep.engine.climb import Climb
+    from netrel_cli.algorithms.sweep.engine.traces import ChainTrace, TreeTrace
 
-_FIRST_LAYER_BYTES = 1 << 16
-_LAYER_GROWTH = 4  # from one sweep to the next; all earlier sweeps then cost a third of the last
-_MEMORY_PER_LAYER_BYTE = 12  # a layer is built whole, beside its parents and arrows, before it is cut
 _LEAST_ROOM = 8  # states
 _KEPT_SHARE = 0.75  # of the room, when a layer is cut: less cuts more rarely, and more loses less weight
 _BYTES_BESIDE_KEY = 16  # a state's weight and hash slots
+_LARGE_MERGES = 4  # one in so many is, as a rule
 
 
-class Outcomes(NamedTuple):
-    """The probability of each value among the histories that a sweep kept, and a bound on that of the others."""
-
-    kept: Modes
-    dropped: float
-
-
-class Route(ABC):
-    def __init__(self, pace: Pace, top: int, control: Control) -> None:
-        self.pace = pace
-        self._top, self._control = top, control
-
-    @abstractmethod
-    def in_full(self, effort: Effort) -> Outcomes:
-        """Drop nothing."""
-
-    @abstractmethod
-    def closer(self, wanted: float, effort: Effort, task: str) -> Outcomes:
-        """Drop less than last time, and aim for the `wanted` weight. Raises LimitError if no such sweep fits."""
-
-    @abstractmethod
-    def rest(self) -> None:
-        """Free what is held for the next sweep."""
+class Swept(NamedTuple):
+    kept: Modes  # the weight of each value, among the histories that the sweep kept
+    dropped: float  # at least the weight of the others
+    trace: ChainTrace | TreeTrace | None = None
 
 
-class ChainRoute(Route):
+class ChainRoute:
     """A layer that outgrows its room loses its lightest states."""
 
-    def __init__(self, layout: ChainLayout, top: int, control: Control) -> None:
-        super().__init__(Pace(), top, control)
-        self._layout = layout
-        self._kind: StateKind | None = None
-        self.layer_bytes = 0.0  # of the last sweep that dropped states
+    overhead = 0  # its steps take some, but are not counted
 
-    def in_full(self, effort: Effort) -> Outcomes:
+    def __init__(self, layout: ChainLayout, top: int, control: Control, keeps_arrows: bool = False) -> None:
+        self.layout, self.control = layout, control
+        self._top, self._keeps_arrows = top, keeps_arrows
+        self._kind: StateKind | None = None
+
+    def in_full(self, effort: Effort) -> Swept:
         return self.within(math.inf, effort)
 
-    def closer(self, wanted: float, effort: Effort, task: str) -> Outcomes:
-        largest = self._control.spare_memory / _MEMORY_PER_LAYER_BYTE
-        if self.layer_bytes >= largest:
-            self._control.reserve(math.inf, f"the exact sweep (frontier width {self._layout.width})")
-        if self.pace.rounds and _LAYER_GROWTH * self.pace.rounds[-1].effort > effort.left:
-            raise OutOfEffort
-        layer_bytes = min(max(_LAYER_GROWTH * self.layer_bytes, _FIRST_LAYER_BYTES), largest)
-        before = effort.spent
-        outcomes = self.within(layer_bytes, effort, task)
-        self.layer_bytes = layer_bytes
-        self.pace.record(1 / layer_bytes, outcomes.dropped, effort.spent - before)
-        return outcomes
+    def within(self, layer_bytes: float, effort: Effort, task: str = "sweeping") -> Swept:
+        """Only a sweep in full can keep its arrows. It then weighs nothing."""
+        self._kind = self._kind or self.layout.kind()
+        layers = Layers(self.layout.plan, self._kind, self.control, effort, task)
+        layers.keeps_all = layer_bytes == math.inf
+        with self.control.stage(f"sweep of {len(layers.steps)} steps with {self._kind.name}"):
+            swept = _trace(layers, self._top) if self._keeps_arrows else _weigh(layers, self._top, layer_bytes)
+        _note(self.control, "frontier width", max(layers.widths), layers.peak, swept.dropped)
+        return swept
+
+    def start_afresh(self) -> None:
+        """No sweep of a chain owes anything to the last."""
 
     def rest(self) -> None:
         self._kind = None
 
-    def within(self, layer_bytes: float, effort: Effort, task: str = "sweeping") -> Outcomes:
-        self._kind = self._kind or self._layout.kind()
-        sweep = Sweep(self._layout.plan, self._kind, self._control, effort, task)
-        sweep.keeps_all = layer_bytes == math.inf
-        with self._control.stage(f"sweep of {len(sweep.steps)} steps with {self._kind.name}"):
-            outcomes = _weigh_layers(sweep, self._top, layer_bytes)
-        _note(self._control, "frontier width", max(sweep.widths), sweep.peak, outcomes.dropped)
-        return outcomes
 
-
-class TreeRoute(Route):
+class TreeRoute:
     """A merge drops the pairs of states that are less likely than a threshold."""
 
-    def __init__(self, layout: TreeLayout, top: int, control: Control) -> None:
-        super().__init__(Pace(layout.overhead), top, control)
-        self._layout = layout
+    def __init__(
+        self,
+        layout: TreeLayout,
+        top: int,
+        control: Control,
+        keeps_arrows: bool = False,
+        priorities: Array | None = None,
+    ) -> None:
+        self.layout, self._control = layout, control
+        self._top, self._keeps_arrows, self._priorities = top, keeps_arrows, priorities
         self._climb: Climb | None = None
-        self.predicted_effort, self.predicted_pair_effort = layout.predicted_effort, layout.predicted_pair_effort
+        self._last_trace_bytes = 0  # the driver holds it until a closer sweep has ended
+        self.pair_effort = 0  # of the last sweep
 
-    def in_full(self, effort: Effort) -> Outcomes:
+    @property
+    def overhead(self) -> int:
+        """The effort of a sweep that keeps next to nothing. It is a guess until the tree has been prepared."""
+        return self._climb.overhead if self._climb else MERGE_EFFORT * len(self.layout.pieces.listed) // _LARGE_MERGES
+
+    def in_full(self, effort: Effort) -> Swept:
         return self.above(0.0, effort)
 
-    def closer(self, wanted: float, effort: Effort, task: str) -> Outcomes:
-        return self.pace.sweep(partial(self.above, task=task), wanted, effort)
-
-    def rest(self) -> None:
-        self._climb = None
-
-    def above(self, threshold: float, effort: Effort, task: str = "sweeping") -> Outcomes:
+    def prepared(self) -> Climb:
         from netrel_cli.algorithms.sweep.engine.climb import Climb
 
-        plan = self._layout.plan
-        climb = self._climb = self._climb or Climb(plan, self._layout.kind(), self._control)
-        with self._control.stage(f"sweep of {len(plan.children)} merges with {climb.kind.name}"):
-            summit = climb.run(threshold, effort, task)
-        _note(self._control, "tree width", plan.width, climb.peak, summit.dropped)
-        self.pace.record(threshold, summit.dropped, summit.pair_effort)
-        values = climb.final_values(summit.table, self._top)
-        return Outcomes(Modes.of(zip(values, summit.table.weights.tolist(), strict=True)), summit.dropped)
+        if self._climb is None:
+            layout = self.layout
+            priorities = layout.pieces.probabilities() if self._priorities is None else self._priorities
+            self._climb = Climb(
+                layout.plan, layout.kind, layout.small_merges, priorities, self._keeps_arrows, self._control
+            )
+        return self._climb
+
+    def above(self, threshold: float, effort: Effort, task: str = "sweeping") -> Swept:
+        climb = self.prepared()
+        with self._control.stage(f"sweep of {len(climb.plan.children)} merges with {climb.kind.name}"):
+            last = climb.run(threshold, self._top, effort, task, self._last_trace_bytes)
+        _note(self._control, "tree width", climb.plan.width, climb.peak, last.dropped)
+        self.pair_effort, self._last_trace_bytes = last.pair_effort, last.trace.nbytes if last.trace else 0
+        return Swept(Modes.of(zip(last.values, last.weights.tolist(), strict=True)), last.dropped, last.trace)
+
+    def start_afresh(self) -> None:
+        """Forget the subtrees that were swept in full, whose tables would weigh on every sweep that drops states."""
+        self._climb = None
+
+    def rest(self) -> None:
+        self.start_afresh()
+        self.layout.rest()
 
 
 def _note(control: Control, measure: str, width: int, peak: int, dropped: float) -> None:
@@ -128,24 +119,41 @@ def _note(control: Control, measure: str, width: int, peak: int, dropped: float)
     control.observer.note(f"{measure} {width}, at most {peak:,} states{lost}")
 
 
-def _weigh_layers(sweep: Sweep, top: int, layer_bytes: float) -> Outcomes:
-    weights = np.array([0.0, 0.0, 1.0])
+def _trace(layers: Layers, top: int) -> Swept:
+    from netrel_cli.algorithms.sweep.engine.traces import ChainTrace
+
+    arrows = []
+    for index in range(len(layers.steps)):
+        arrows.append(layers.advance(index))
+        layers.held_bytes += arrows[-1].nbytes
+    outcomes = {FAILS: 0, WORKS: top}
+    values = [*(outcomes[row] for row in range(FIRST_STATE)), *layers.final_values()]
+    return Swept(Modes((), ()), 0.0, ChainTrace(layers.steps, arrows, values))
+
+
+def _weigh(layers: Layers, top: int, layer_bytes: float) -> Swept:
+    weights = first_weights()
     outcomes: list[tuple[int, float]] = []
     dropped = []
-    for index, step in enumerate(sweep.steps):
-        weights = pushed(weights, sweep.advance(index), step.modes, sweep.size)
+    for index, step in enumerate(layers.steps):
+        weights = pushed(weights, layers.advance(index), step.modes, layers.size)
         # Emptying the outcomes at each step keeps tiny terms from vanishing beside a large total.
         outcomes += [(value, float(weights[row])) for value, row in ((0, FAILS), (top, WORKS)) if weights[row]]
         weights[:FIRST_STATE] = 0.0
-        room = max(layer_bytes / (8 * sweep.words + _BYTES_BESIDE_KEY), _LEAST_ROOM)
+        room = max(layer_bytes / (8 * layers.words + _BYTES_BESIDE_KEY), _LEAST_ROOM)
         if len(weights) > room:
             kept = int(_KEPT_SHARE * room)
             keep = weights > np.partition(weights, -kept)[-kept]
             dropped.append(float(weights[~keep].sum()))
-            sweep.keep(np.flatnonzero(keep))
+            layers.keep(np.flatnonzero(keep))
             weights = np.concatenate([np.zeros(FIRST_STATE), weights[keep]])
-    outcomes += zip(sweep.final_values(), weights[FIRST_STATE:].tolist(), strict=True)
-    return Outcomes(Modes.of(outcomes), math.fsum(dropped))
+    outcomes += zip(layers.final_values(), weights[FIRST_STATE:].tolist(), strict=True)
+    return Swept(Modes.of(outcomes), math.fsum(dropped))
+
+
+def first_weights() -> Array:
+    """Of the layer before any step: nothing has failed or worked, and there is one state."""
+    return np.append(np.zeros(FIRST_STATE), 1.0)
 
 
 def pushed(weights: Array, arrows: Array, modes: Modes, size: int) -> Array:

@@ -1,43 +1,39 @@
-"""The sweep up a tree: a small table for each link, merged two at a time until one is left.
+"""The sweep up a tree: from the small tables at its bottom, two are merged at a time until one is left.
 
-Merges are taken in *waves*, by their height above the leaves. Those of a wave lie in separate subtrees, so their
-blocks can all run side by side.
+The large merges are taken in *waves*, by their height above the small ones. Those of a wave lie in separate subtrees,
+so their blocks can all run side by side.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort
-from netrel_cli.algorithms.sweep.engine.merge import Arrows, Block, Merge, Part
+from netrel_cli.algorithms.sweep.engine.merge import BlockTable, Merge, PairBlock
 from netrel_cli.algorithms.sweep.engine.pairing import Pairing, Side, every_pair, likely_pairs
-from netrel_cli.algorithms.sweep.engine.tables import FAILED, WORKED, MergeKind, Sides, Table, leaf_table
+from netrel_cli.algorithms.sweep.engine.small_merges import NEVER_DROPPED, SmallMerges
+from netrel_cli.algorithms.sweep.engine.tables import FAILED, WORKED, MergeKind, Sides, Table
+from netrel_cli.algorithms.sweep.engine.tape import Tape
+from netrel_cli.algorithms.sweep.engine.traces import Stage, TreeTrace
 from netrel_cli.algorithms.sweep.trees.tree_plan import TreePlan
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
-_NEVER_DROPPED = 2000  # effort. Sorting a smaller merge takes longer than all its pairs, and whole tables can be reused
 _USUAL_PAIR_EFFORT = 5.0
 _LEAST_THREADED = 30_000  # effort. A smaller merge ends before a thread has woken
 
 
-class Trace(NamedTuple):
-    """All that an evaluator needs to go over a merge again."""
-
-    sides: Sides
-    arrows: list[Arrows]
-    table: Table  # the new one
-
-
-class Summit(NamedTuple):
-    table: Table  # of the whole tree
-    dropped: float  # at least the probability of the histories that the table leaves out
+class LastTable(NamedTuple):
+    values: list[int]
+    weights: Array
+    dropped: float  # at least the weight of the histories that it leaves out
     pair_effort: int  # spent on pairs, which is the part that a lower threshold raises
+    trace: TreeTrace | None
 
 
 class Climb:
@@ -47,41 +43,40 @@ class Climb:
         self,
         plan: TreePlan,
         kind: MergeKind,
+        small: SmallMerges,
+        priorities: Array,
+        keeps_arrows: bool,
         control: Control,
-        probabilities: Sequence[tuple[float, ...]] | None = None,
-        keep_arrows: bool = False,
     ) -> None:
-        """`probabilities`, of each component's modes, decide what is dropped. They are the plan's by default."""
+        """The `priorities`, of all the modes, give the weights, and so decide what is dropped."""
         self.plan, self.kind = plan, kind
-        self.peak = 0
-        self.traces: dict[int, Trace] = {}  # of the last sweep, by table, if arrows are kept
-        self._control, self._keep_arrows = control, keep_arrows
-        self.probabilities = probabilities or [modes.probabilities for modes in plan.pieces.modes]
-        self._waves = _waves(plan)
+        self.peak = small.peak
+        self._small, self._priorities, self._keeps_arrows, self._control = small, priorities, keeps_arrows, control
+        self._waves = _waves(plan, small.large_merges)
         self._finished: set[int] = set()  # merges that no lower threshold would change
+        weights = small.weights(priorities)
+        needed = [child for table in small.large_merges for child in plan.children[table - plan.leaves]]
         self._whole = {
-            leaf: leaf_table(plan, kind, leaf, self.probabilities[piece.component])
-            for leaf, piece in enumerate(plan.pieces.listed)
+            table: Table(small.keys_of(table), weights[small.states_of(table)])
+            for table in (*needed, len(plan.rims) - 1)
+            if small.holds(table)
         }
-        self._leaves = list(self._whole.values())
         self._tables: dict[int, Table] = {}  # of the sweep under way, and waiting for their merges
-        self.held_bytes = 0
+        self._traced: dict[int, tuple[Stage, Table]] = {}
+        self._held_bytes = self._other_bytes = 0
 
     @property
-    def has_all_traces(self) -> bool:
-        """False after a sweep that was stopped."""
-        return len(self.traces) == len(self.plan.children)
+    def overhead(self) -> int:
+        """The effort of a sweep that keeps next to nothing."""
+        return MERGE_EFFORT * (len(self._small.large_merges) - len(self._finished))
 
-    def keys_of(self, table: int) -> Array:
-        """Of a leaf, or of a merge whose arrows were kept."""
-        return self._leaves[table].keys if table < self.plan.leaves else self.traces[table].table.keys
-
-    def run(self, threshold: float, effort: Effort, task: str = "sweeping") -> Summit:
-        """Sweep the tree, and drop the pairs of states that are less likely than the threshold."""
-        self.traces = {table: trace for table, trace in self.traces.items() if table in self._finished}
+    def run(self, threshold: float, top: int, effort: Effort, task: str, other_bytes: int = 0) -> LastTable:
+        """Drop the pairs of states that are less likely than the threshold. States that work get the value `top`."""
+        self._traced = {table: traced for table, traced in self._traced.items() if table in self._finished}
         self._tables = dict(self._whole)
-        self.held_bytes = sum(table.nbytes for table in self._whole.values())
-        self.held_bytes += sum(arrows.nbytes for trace in self.traces.values() for arrows in trace.arrows)
+        kept_arrows = sum(tape.arrows.nbytes for stage, _ in self._traced.values() for tape in stage.tapes)
+        self._held_bytes = self._small.nbytes + sum(table.nbytes for table in self._whole.values()) + kept_arrows
+        self._other_bytes = max(other_bytes - self._held_bytes, 0)
         dropped, pair_effort = 0.0, 0
         try:
             for height, wave in enumerate(self._waves):
@@ -92,14 +87,16 @@ class Climb:
                     self._finish(merge)
                 dropped += sum(merge.pairing.dropped for merge in merges)
                 pair_effort += sum(merge.effort for merge in merges)
-            return Summit(self._tables[2 * self.plan.leaves - 2], dropped, pair_effort)
+            return self._last_table(top, dropped, pair_effort)
         finally:
             self._tables = {}
 
-    def final_values(self, table: Table, top: int) -> list[int]:
-        """The value of each state of the last table. Those that have worked get the `top`."""
-        states = zip(table.keys[:, 0].tolist(), self.kind.final_values(table.keys), strict=True)
-        return [0 if header & FAILED else top if header & WORKED else value for header, value in states]
+    def _last_table(self, top: int, dropped: float, pair_effort: int) -> LastTable:
+        keys, weights = self._tables[len(self.plan.rims) - 1]
+        states = zip(keys[:, 0].tolist(), self.kind.final_values(keys), strict=True)
+        values = [0 if header & FAILED else top if header & WORKED else value for header, value in states]
+        trace = TreeTrace(self.plan, self.kind, self._small, self._traced, self._priorities, values, self._held_bytes)
+        return LastTable(values, weights, dropped, pair_effort, trace if self._keeps_arrows else None)
 
     def _start(self, table: int, threshold: float) -> Merge:
         outer, inner = self.plan.children[table - self.plan.leaves]
@@ -114,7 +111,7 @@ class Climb:
         pair_effort = self.kind.pair_effort(sides)
         # A dearer pair must be likelier, so that a unit of effort saves as much weight in every merge.
         threshold *= pair_effort / _USUAL_PAIR_EFFORT
-        if len(outer.weights) * len(inner.weights) * pair_effort <= _NEVER_DROPPED:
+        if len(outer.weights) * len(inner.weights) * pair_effort <= NEVER_DROPPED:
             threshold = 0.0
         outer_gates, inner_gates = self.plan.gates[sides.outer], self.plan.gates[sides.inner]
         shared = outer_gates & inner_gates
@@ -123,21 +120,21 @@ class Climb:
         # A pair's probability is its two weights times that of each gate still owed, which one side takes on.
         owed = self.plan.owed[sides.merged]
         return likely_pairs(
-            Side(outer.keys[:, 0] & shared, self._chances(outer, owed, outer_gates)),
-            Side(inner.keys[:, 0] & shared, self._chances(inner, owed, inner_gates & ~shared)),
+            Side(outer.keys[:, 0] & shared, self._chances(sides.outer, owed & outer_gates)),
+            Side(inner.keys[:, 0] & shared, self._chances(sides.inner, owed & inner_gates & ~shared)),
             threshold,
         )
 
-    def _chances(self, table: Table, owed: tuple[int, ...], mask: int) -> Array:
-        """The table's weights, times the probabilities of those owed gates that are in the mask."""
-        gates = [gate for gate in owed if mask >> self.plan.slot_of_gate[gate] & 1]
-        if not gates:
-            return table.weights
-        slots = np.array([self.plan.slot_of_gate[gate] for gate in gates])
+    def _chances(self, table: int, mask: int) -> Array:
+        """The table's weights, times the priorities of the gates that are in the mask."""
+        keys, weights = self._tables[table]
+        if not mask:
+            return weights
+        gates, starts = self.plan.gates_among(table, mask), self._small.mode_starts
         # A gate's first mode is down, and any other is up.
-        odds = np.array([(sum(self.probabilities[gate][1:]), self.probabilities[gate][0]) for gate in gates], float)
-        chances = table.weights.copy()
-        _weigh_gates(table.keys, slots, odds, chances)
+        modes = (self._priorities[starts[gate] : starts[gate + 1]].tolist() for gate in gates)
+        odds, chances = np.array([(sum(up), down) for down, *up in modes], float), weights.copy()
+        _weigh_gates(keys, np.array([self.plan.slot_of_gate[gate] for gate in gates]), odds, chances)
         return chances
 
     def _tick(self, effort: Effort, task: str, height: int) -> None:
@@ -145,18 +142,18 @@ class Climb:
         self._control.tick(task, height, len(self._waves))
 
     def _fill(self, merges: list[Merge], tick: Callable[[], None]) -> None:
-        def part_of(job: tuple[Merge, Block]) -> tuple[Merge, Part]:
-            return job[0], job[0].part(job[1])
+        def table_of(job: tuple[Merge, PairBlock]) -> tuple[Merge, BlockTable]:
+            return job[0], job[0].table_of(job[1])
 
-        small = ((merge, block) for merge in merges if merge.effort < _LEAST_THREADED for block in merge.blocks())
-        large = ((merge, block) for merge in merges if merge.effort >= _LEAST_THREADED for block in merge.blocks())
+        light = ((merge, block) for merge in merges if merge.effort < _LEAST_THREADED for block in merge.blocks())
+        heavy = ((merge, block) for merge in merges if merge.effort >= _LEAST_THREADED for block in merge.blocks())
         in_progress: dict[Merge, int] = defaultdict(int)
-        for parts in (map(part_of, small), self._control.map(part_of, large)):
-            for merge, part in parts:
-                needed = merge.bytes_with(part)
-                self._hold(needed - in_progress[merge] + (part.arrows.nbytes if self._keep_arrows else 0))
+        for tables in (map(table_of, light), self._control.map(table_of, heavy)):
+            for merge, own in tables:
+                needed = merge.bytes_with(own)
+                self._hold(needed - in_progress[merge] + (own.arrows.nbytes if self._keeps_arrows else 0))
                 in_progress[merge] = needed
-                merge.take_in(part, self._keep_arrows)
+                merge.take_in(own, self._keeps_arrows)
                 tick()
         self._hold(-sum(in_progress.values()))
 
@@ -164,28 +161,30 @@ class Climb:
         outer, inner, merged = merge.sides
         table = self._tables[merged] = merge.table()
         self.peak = max(self.peak, len(table.weights))
-        if self._keep_arrows:
-            self.traces[merged] = Trace(merge.sides, merge.arrows, table)
+        if self._keeps_arrows:
+            sizes = len(self._tables[outer].weights), len(self._tables[inner].weights), len(table.weights)
+            tapes = [Tape.of_a_block(arrows, sizes, merged) for arrows in merge.arrows]
+            self._traced[merged] = Stage(merge.sides, tapes), table
         if merge.pairing.complete and outer in self._whole and inner in self._whole:
             self._finished.add(merged)
             self._whole[merged] = table
             del self._whole[outer], self._whole[inner]
         used = [(side, self._tables.pop(side)) for side in (outer, inner)]
         self._hold(
-            table.nbytes * (1 + self._keep_arrows) - sum(own.nbytes for side, own in used if side not in self._whole)
+            table.nbytes * (1 + self._keeps_arrows) - sum(own.nbytes for side, own in used if side not in self._whole)
         )
 
     def _hold(self, more_bytes: int) -> None:
-        self.held_bytes += more_bytes
-        if self.held_bytes > self._control.spare_memory:
-            self._control.reserve(self.held_bytes, f"the exact sweep (width {self.plan.width})")
+        self._held_bytes += more_bytes
+        if self._held_bytes + self._other_bytes > self._control.spare_memory:
+            self._control.reserve(self._held_bytes + self._other_bytes, f"the exact sweep (width {self.plan.width})")
 
 
-def _waves(plan: TreePlan) -> list[list[int]]:
-    heights = [0] * plan.leaves
+def _waves(plan: TreePlan, large_merges: list[int]) -> list[list[int]]:
+    heights: dict[int, int] = {}
     waves: defaultdict[int, list[int]] = defaultdict(list)
-    for table, (left, right) in plan.merges():
-        heights.append(max(heights[left], heights[right]) + 1)
+    for table in large_merges:
+        heights[table] = 1 + max(heights.get(child, 0) for child in plan.children[table - plan.leaves])
         waves[heights[table]].append(table)
     return [waves[height] for height in sorted(waves)]
 

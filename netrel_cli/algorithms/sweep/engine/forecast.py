@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import deque
+from collections import Counter, deque
 from itertools import accumulate
 
 from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
@@ -12,7 +12,7 @@ _TRUSTED_FROM_BYTES = 8 << 20  # the growth of smaller layers says too little ab
 _FARTHEST_AHEAD = 30  # widths; only keeps the power finite
 _LAYERS_HELD = 3  # a step holds its parents, its children and the arrows between them
 _RECENT_STEPS = 10  # layers that grew over these are taken to grow by the root of that again
-_PATIENCE = 1 / 64  # of the effort, before a forecast of the rest is trusted
+_TRUSTED_FROM_SHARE = 1 / 64  # of the effort. Until that is spent, the layers say too little about later ones
 _SHRINKAGE = 2  # layers of one width can be this many times smaller than the present one
 
 
@@ -23,6 +23,7 @@ class Forecast:
         """`widths` is the frontier's after each step. A forecast can be `error` times too large."""
         self._widths, self._error = widths, error
         self._widest_ahead = list(accumulate(reversed(widths), max))[::-1]
+        self._steps_ahead, self._passed = Counter(widths), 0  # by their widths
         self._most_states_at_width: dict[int, int] = {}
         self._recent_work: deque[int] = deque(maxlen=_RECENT_STEPS)
 
@@ -39,8 +40,10 @@ class Forecast:
     def check_effort(self, step: int, work: int, effort: Effort) -> None:
         """Raise LimitError if this step's `work`, repeated at the later steps that are as wide, cannot be afforded."""
         self._recent_work.append(work)
-        if effort.spent > _PATIENCE * effort.limit:
-            as_wide = sum(width >= self._widths[step] for width in self._widths[step:])
+        self._steps_ahead.subtract(self._widths[self._passed : step])
+        self._passed = step
+        if effort.spent > _TRUSTED_FROM_SHARE * effort.limit:
+            as_wide = sum(count for width, count in self._steps_ahead.items() if width >= self._widths[step])
             growth = math.sqrt(max(work / self._recent_work[0], 1.0)) if as_wide >= _RECENT_STEPS else 1.0
-            if work * growth * as_wide / _SHRINKAGE > effort.left:
-                raise OutOfEffort
+            if (rest := work * growth * as_wide / _SHRINKAGE) > effort.left_to_finish:
+                raise OutOfEffort(effort.spent + rest)

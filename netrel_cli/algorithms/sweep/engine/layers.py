@@ -19,7 +19,7 @@ import numpy as np
 from netrel_cli.algorithms.key_table import KeyTable, hashes_of
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine.forecast import Forecast
-from netrel_cli.algorithms.sweep.trees.chain_plan import Plan, Step
+from netrel_cli.algorithms.sweep.trees.chain_plan import ChainPlan, Step
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
@@ -72,18 +72,18 @@ class _Expanded(NamedTuple):
     arrows: Array
 
 
-class Sweep:
-    """The current layer of a sweep. An evaluator calls `advance` for each step in turn."""
+class Layers:
+    """The current layer of a sweep. Its route calls `advance` for each step in turn."""
 
     def __init__(
-        self, plan: Plan, kind: StateKind, control: Control, effort: Effort | None = None, task: str = "sweeping"
+        self, plan: ChainPlan, kind: StateKind, control: Control, effort: Effort | None = None, task: str = "sweeping"
     ) -> None:
         self.steps = plan.steps
         self.kind = kind
         self.widths = plan.widths()
         self.peak = 1
-        self.held_bytes = 0  # what the evaluator keeps, beyond two layers of weights
-        self.keeps_all = True  # an evaluator that drops states needs no forecast of their number
+        self.held_bytes = 0  # what the route keeps, beyond two layers of weights
+        self.keeps_all = True  # a sweep that drops states needs no forecast of their number
         self.control = control
         self._effort, self._task = effort or Effort(), task
         self._forecast = Forecast(self.widths, kind.forecast_error)
@@ -110,11 +110,10 @@ class Sweep:
         step = self.steps[index]
         transition = self.kind.transition(index) if step.arcs else _gate_transition(step, self.words)
         modes = len(step.modes.capacities)
-        work = self.size * modes * transition.words
+        work = int(self.size * modes * transition.words * transition.word_effort)
         if self.keeps_all:
             self._forecast.check_effort(index, work, self._effort)
-        # An exact answer is worth a longer wait, so only sweeps that drop states pay the full price of dear words.
-        self._effort.spend(work if self.keeps_all else int(work * transition.word_effort))
+        self._effort.spend(work)
         chunk = max(_LEAST_CHUNK, _CHUNK_WORDS // (modes * transition.words))
         other_bytes = self._bytes_beside_children(transition, modes, chunk)
         layer = self._table_for_children(transition, other_bytes)

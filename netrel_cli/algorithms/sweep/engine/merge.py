@@ -24,7 +24,7 @@ _LEAST_BLOCK = 64  # pairs
 _CACHED_PAIRS, _UNCACHED_EFFORT = 4_000_000, 4  # past so many, a pair also waits for the table in main memory
 _BLOCKS_HELD = 6  # waiting for their turn at once. It is fixed, so that --jobs never changes what fits
 
-Block = tuple[Array, Array, Runs]  # outer states, inner states, and the runs that pair them
+PairBlock = tuple[Array, Array, Runs]  # outer states, inner states, and the runs that pair them
 
 
 class Arrows(NamedTuple):
@@ -40,7 +40,7 @@ class Arrows(NamedTuple):
         return int(3 * self.outer.nbytes + self.inner.nbytes + self.merged.nbytes)
 
 
-class Part(NamedTuple):
+class BlockTable(NamedTuple):
     """The table of one block. Its arrows lead to its own states."""
 
     states: KeyTable
@@ -67,13 +67,13 @@ class Merge:
         self._states: KeyTable | None = None
         self._sums = np.empty((0, 2))
 
-    def blocks(self) -> Iterable[Block]:
+    def blocks(self) -> Iterable[PairBlock]:
         whole = self.pairing.outer, self.pairing.inner, self.pairing.runs
         return (
             [whole] if self.pairing.complete and self._pairs <= self._block_pairs else blocks(*whole, self._block_pairs)
         )
 
-    def part(self, block: Block) -> Part:
+    def table_of(self, block: PairBlock) -> BlockTable:
         """The block's own table. It changes nothing, so threads may call it together."""
         outer_states, inner_states, runs = block
         outer, inner = self._outer.keys.take(outer_states, 0), self._inner.keys.take(inner_states, 0)
@@ -84,28 +84,28 @@ class Merge:
         arrows = Arrows(outer_states, inner_states, runs, states.add(keys))
         sums = np.zeros((states.count, 2))
         push_pairs(arrows, self._outer.weights, self._inner.weights, sums)
-        return Part(states, sums, arrows)
+        return BlockTable(states, sums, arrows)
 
-    def bytes_with(self, part: Part) -> int:
-        """The most that the merge holds while it takes the part in."""
-        held = 0 if self._states is None else self._states.nbytes + self._states.growth_bytes(part.states.count)
-        return held + 3 * self._sums.nbytes + _BLOCKS_HELD * part.states.nbytes
+    def bytes_with(self, own: BlockTable) -> int:
+        """The most that the merge holds while it takes a block's table in."""
+        held = 0 if self._states is None else self._states.nbytes + self._states.growth_bytes(own.states.count)
+        return held + 3 * self._sums.nbytes + _BLOCKS_HELD * own.states.nbytes
 
-    def take_in(self, part: Part, keep_arrows: bool) -> None:
-        arrows = part.arrows
+    def take_in(self, own: BlockTable, keep_arrows: bool) -> None:
+        arrows = own.arrows
         if self._states is None:
-            self._states, self._sums = part.states, part.sums
+            self._states, self._sums = own.states, own.sums
         else:
-            numbers = self._states.add(part.states.keys)
+            numbers = self._states.add(own.states.keys)
             if self._states.count > len(self._sums):
                 self._sums = np.concatenate([self._sums, np.zeros((self._states.count // 2 + len(numbers), 2))])
-            _add_sums(part.sums, numbers, self._sums)
+            _add_sums(own.sums, numbers, self._sums)
             arrows = arrows._replace(merged=numbers[arrows.merged]) if keep_arrows else arrows
         if keep_arrows:
             self.arrows.append(arrows)
 
     def table(self) -> Table:
-        """The new table, once every part has been taken in."""
+        """The new table, once every block has been taken in."""
         if self._states is None:  # every pair was dropped
             return Table(np.zeros((0, self._words), np.int64), np.zeros(0))
         keys = self._kind.trimmed(self.sides.merged, self._states.keys).copy()

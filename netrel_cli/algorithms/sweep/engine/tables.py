@@ -6,6 +6,7 @@ a state that is already known to fail or to work. The rest are the kind's, and a
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from itertools import product
 from typing import NamedTuple, Protocol
 
@@ -49,6 +50,9 @@ class Sides(NamedTuple):
 class MergeKind(Protocol):
     name: str
 
+    def traits(self) -> Iterable[Hashable]:
+        """For each table, all that the kind goes by beside its rim, its targets and its keys."""
+
     def leaf_words(self, leaf: int, capacity: int) -> list[int]:
         """The kind's words for a leaf whose arcs have this capacity."""
 
@@ -84,12 +88,8 @@ def leaf_rows(plan: TreePlan, leaf: int) -> list[tuple[int, int]]:
     return rows
 
 
-def leaf_weights(rows: list[tuple[int, int]], probabilities: tuple[float, ...]) -> Array:
-    return np.array([1.0 if mode == BLOCKED else probabilities[mode] for _, mode in rows])
-
-
-def leaf_table(plan: TreePlan, kind: MergeKind, leaf: int, probabilities: tuple[float, ...]) -> Table:
+def leaf_keys(plan: TreePlan, kind: MergeKind, leaf: int) -> Array:
     capacities = plan.pieces.modes[plan.pieces.listed[leaf].component].capacities
     rows = leaf_rows(plan, leaf)
     keys = [[down, *kind.leaf_words(leaf, 0 if mode == BLOCKED else capacities[mode])] for down, mode in rows]
-    return Table(np.array(keys, np.int64), leaf_weights(rows, probabilities))
+    return np.array(keys, np.int64)

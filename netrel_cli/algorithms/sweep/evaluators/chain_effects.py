@@ -6,30 +6,29 @@ import numpy as np
 
 from netrel_cli.algorithms.double_double import Wide, add, multiply, subtract
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.sweep.driver.routes import pushed
-from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS, Sweep
+from netrel_cli.algorithms.sweep.driver.routes import first_weights, pushed
+from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS
+from netrel_cli.algorithms.sweep.engine.traces import ChainTrace
 from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
-from netrel_cli.algorithms.sweep.layouts import ChainLayout
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, inline_kernel, kernel
 
 
-def chain_effects(chain: ChainLayout, control: Control) -> Effects:
-    sweep = Sweep(chain.plan, chain.kind(), control)
+def chain_effects(trace: ChainTrace, control: Control) -> Effects:
+    sizes = [size for _, _, size in trace.layers()]
+    control.reserve(trace.nbytes + 8 * sum(sizes) + 32 * max(sizes), "the backward pass")
     layers = []
-    weights = np.array([0.0, 0.0, 1.0])
-    for index, step in enumerate(sweep.steps):
-        arrows = sweep.advance(index)
+    weights = first_weights()
+    for step, arrows, size in trace.layers():
         layers.append((weights, arrows))
-        sweep.held_bytes += weights.nbytes + arrows.nbytes
-        weights = pushed(weights, arrows, step.modes, sweep.size)
-    control.reserve(sweep.held_bytes + 32 * sweep.peak, "the backward pass")
+        weights = pushed(weights, arrows, step.modes, size)
+        control.tick("weighing", len(layers), len(sizes))
     # Differences are taken between chances of the rarer outcome, where they have the most digits.
     failure_is_rare = weights[FAILS] <= weights[WORKS]
     chances = np.zeros((len(weights), 2))
     chances[FAILS if failure_is_rare else WORKS, 0] = 1.0
     found = {}
-    for step in reversed(sweep.steps):
+    for step in reversed(trace.steps):
         parents, arrows = layers.pop()
         earlier = np.empty((len(parents), 2))
         shares = np.array(step.modes.probabilities)
@@ -38,7 +37,7 @@ def chain_effects(chain: ChainLayout, control: Control) -> Effects:
             at_best = _failure_at_best(parents, arrows, chances)
         found[step.component] = Effect(at_best, abs(improvement), abs(birnbaum))
         chances = earlier
-        control.tick("sweeping back", len(sweep.steps) - len(layers), len(sweep.steps))
+        control.tick("sweeping back", len(trace.steps) - len(layers), len(trace.steps))
     return Effects(float(weights[FAILS]), found)
 
 

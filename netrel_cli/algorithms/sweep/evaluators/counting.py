@@ -15,9 +15,8 @@ import numpy as np
 
 from netrel_cli.algorithms.machine import prefetch, unsigned
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.engine.layers import FAILS, FIRST_STATE, WORKS, Sweep
-from netrel_cli.algorithms.sweep.layouts import ChainLayout
-from netrel_cli.algorithms.system import Band, System
+from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS
+from netrel_cli.algorithms.sweep.engine.traces import ChainTrace
 from netrel_cli.algorithms.words import INDEX, largest, require_room
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
@@ -46,30 +45,22 @@ class _Inflow(NamedTuple):
 
 
 def count_histories(
-    system: System, band: Band, shifts: Mapping[int, Sequence[int]], control: Control, effort: Effort
+    trace: ChainTrace, top: int, shifts: Mapping[int, Sequence[int]], control: Control, effort: Effort
 ) -> dict[int, dict[int, int]]:
-    """For each value within the band, the number of states of the counted components with each index.
+    """For each value from 1 to below the `top`, the number of states of the counted components with each index.
 
-    `system` is pruned. `shifts` holds a number for each mode of each counted component; those that it
-    has no edge for are counted all the same. In a band of one value, that value stands for "works".
+    `shifts` holds a number for each mode of each counted component; those that the sweep did not have are counted all
+    the same. With a top of 1, the states that work are counted. The trace's arrows are overwritten.
     """
-    chain = ChainLayout(system, band, control)
-    sweep = Sweep(chain.plan, chain.kind(), control, effort)
-    unwanted = [FAILS] if band.low == band.high else [FAILS, WORKS]
+    last_unwanted = FAILS if top == 1 else WORKS
     layers = []
-    for index, step in enumerate(sweep.steps):
-        arrows = sweep.advance(index)
-        arrows[arrows <= unwanted[-1]] = -1
-        layers.append(_Layer(arrows, np.array(shifts.get(step.component, [0])), sweep.size))
-        sweep.held_bytes += arrows.nbytes
-    values = {WORKS: band.high} | dict(enumerate(sweep.final_values(), FIRST_STATE))
-    swept = {step.component for step in sweep.steps}
-    for component in shifts.keys() - swept:
-        unchanged = np.repeat(np.arange(sweep.size, dtype=np.int32)[:, None], len(shifts[component]), axis=1)
-        layers.append(_Layer(unchanged, np.array(shifts[component]), sweep.size))
-    control.observer.note(f"frontier width {max(sweep.widths)}, at most {sweep.peak:,} states")
-    held = sweep.held_bytes
-    del sweep
+    for step, arrows, size in trace.layers():
+        arrows[arrows <= last_unwanted] = -1
+        layers.append(_Layer(arrows, np.array(shifts.get(step.component, [0])), size))
+    values, held = dict(enumerate(trace.values)), trace.nbytes
+    for component in shifts.keys() - {step.component for step in trace.steps}:
+        unchanged = np.repeat(np.arange(len(values), dtype=INDEX)[:, None], len(shifts[component]), axis=1)
+        layers.append(_Layer(unchanged, np.array(shifts[component]), len(values)))
     moduli = _moduli(math.prod(map(len, shifts.values())))
     product = math.prod(moduli)
     totals: dict[int, dict[int, int]] = {}

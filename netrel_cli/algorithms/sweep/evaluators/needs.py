@@ -3,6 +3,15 @@
 When a merge forgets a node, the node is served, or cut off, or left with a *need*: the rim nodes of which one must
 still be reached. Later merges turn a need into another, until it is settled. Nodes with the same need in the same
 state share their fate, so each state lists its distinct needs, and one pass serves all nodes.
+
+Say that the rim is a and b, in slots 1 and 2, and that one state has them apart. In some of its histories the
+forgotten node x hangs on a, and in others on b. The state's list has a *place* for each fate:
+
+    place    0         1        2       3
+    fate     cut off   served   0b010   0b100       a need is a mask of slots; the root's is 0b001
+
+The next merge has a pair in which the root reaches a, and b is forgotten unreached. For that pair `follow` writes the
+new places 1 and 0, and then 0 for b itself. Going down, place 2 gets the chance of the new place 1, and so on.
 """
 
 from __future__ import annotations
@@ -10,8 +19,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from netrel_cli.algorithms.double_double import Wide, add, multiply
+from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.machine import count_ones, unsigned
 from netrel_cli.algorithms.sweep.engine.merge import Arrows
+from netrel_cli.algorithms.sweep.engine.tape import INNER, OUTER, PAIRS, OfSides, Tape, arrows_of, sides_of, span_of
 from netrel_cli.algorithms.sweep.trees.tree_plan import ROOT_SLOT
 from netrel_cli.jit import Array, inline_kernel, kernel
 
@@ -30,7 +41,16 @@ class Needs(NamedTuple):
 
 
 class Fates(NamedTuple):
-    """Of one block: for each pair, the new place of each outer need, each inner need, and each forgotten node."""
+    """Of a tape's merges: for each pair, the new place of each outer need, each inner need, and each forgotten node."""
+
+    tape: Tape
+    outer_counts: Array
+    inner_counts: Array
+    places: Ragged  # a list for each merge
+
+
+class MergeFates(NamedTuple):
+    """The same, of one merge."""
 
     arrows: Arrows
     outer_counts: Array
@@ -38,12 +58,81 @@ class Fates(NamedTuple):
     places: Array
 
 
-class OfSides(NamedTuple):
-    """An array for each of a merge's tables."""
+@inline_kernel
+def fates_of(fates: Fates, merge: int) -> MergeFates:
+    tape, (starts, places) = fates.tape, fates.places
+    outer, inner = fates.outer_counts[span_of(tape, merge, OUTER)], fates.inner_counts[span_of(tape, merge, INNER)]
+    return MergeFates(arrows_of(tape, merge), outer, inner, places[starts[merge] : starts[merge + 1]])
 
-    outer: Array
-    inner: Array
-    merged: Array
+
+@inline_kernel
+def list_of(tape: Tape, merge: int, leaving: Ragged) -> slice:
+    """`leaving` has a list for each table, with something for each node that its merge forgets."""
+    table = tape.tables[merge]
+    return slice(leaving.starts[table], leaving.starts[table + 1])
+
+
+@kernel
+def follow(
+    tape: Tape, reachers: Array, bags: Array, leaving: Ragged, masks: OfSides, counts: OfSides, places: Ragged
+) -> bool:
+    """Fill `places`. False if a state's list is full.
+
+    `reachers` has a row for each of the tape's pairs, with a mask for each node of its merge's bag: the nodes of
+    either rim. `leaving` has the masks of the nodes that a merge forgets.
+    """
+    for merge in range(len(tape.tables)):
+        own_masks, own_counts = sides_of(tape, merge, masks), sides_of(tape, merge, counts)
+        filled = _follow_pairs(
+            arrows_of(tape, merge),
+            reachers[span_of(tape, merge, PAIRS)],
+            bags[tape.tables[merge]],
+            leaving.items[list_of(tape, merge, leaving)],
+            Needs(own_masks.outer, own_counts.outer),
+            Needs(own_masks.inner, own_counts.inner),
+            Needs(own_masks.merged, own_counts.merged),
+            places.items[places.starts[merge] :],
+        )
+        if filled < 0:
+            return False
+        places.starts[merge + 1] = places.starts[merge] + filled
+    return True
+
+
+@kernel
+def pull_chances(fates: Fates, weights: OfSides, chances: OfSides, leaving: Ragged) -> None:
+    """Hand the chance that each need ends in the outcome to both sides, and sum that of each forgotten node.
+
+    Weights, chances and sums are all dual numbers, in their last axis. Each sum has a second row for what rounding
+    would lose of its terms.
+    """
+    tape = fates.tape
+    for merge in range(len(tape.tables) - 1, -1, -1):
+        own_weights, own = sides_of(tape, merge, weights), sides_of(tape, merge, chances)
+        _pull_chances(fates_of(fates, merge), own_weights, own, leaving.items[list_of(tape, merge, leaving)])
+
+
+@kernel
+def push_stakes(fates: Fates, weights: OfSides, stakes: OfSides, leaving: Ragged) -> None:
+    """A need's *stake* is the probability of its histories, times the weight of the nodes that have it in each."""
+    tape = fates.tape
+    for merge in range(len(tape.tables)):
+        own_weights, own = sides_of(tape, merge, weights), sides_of(tape, merge, stakes)
+        _push_stakes(fates_of(fates, merge), own_weights, own, leaving.items[list_of(tape, merge, leaving)])
+
+
+@kernel
+def pull_losses(fates: Fates, weights: OfSides, stakes: OfSides, chances: OfSides, leaving: Ragged) -> None:
+    """Hand down each need's chance of being cut off, and each state's *loss*, with 32 digits.
+
+    The loss is the expected weight cut off among the nodes that the table has not forgotten. It takes the place of
+    SERVED, whose own chance of being cut off is 0.
+    """
+    tape = fates.tape
+    for merge in range(len(tape.tables) - 1, -1, -1):
+        own_weights, own_stakes = sides_of(tape, merge, weights), sides_of(tape, merge, stakes)
+        own = sides_of(tape, merge, chances)
+        _pull_losses(fates_of(fates, merge), own_weights, own_stakes, own, leaving.items[list_of(tape, merge, leaving)])
 
 
 @inline_kernel
@@ -65,15 +154,11 @@ def _place_of(need: int, bag: int, reachers: Array, state: int, merged: Needs) -
     return int(count)
 
 
-@kernel
-def follow(
+@inline_kernel
+def _follow_pairs(
     arrows: Arrows, reachers: Array, bag: int, leaving: Array, outer: Needs, inner: Needs, merged: Needs, places: Array
 ) -> int:
-    """Fill `places` and give their number, or -1 if a list is full.
-
-    `reachers` has a row for each pair, with a mask for each node of the `bag`. `leaving` are the masks of the nodes
-    that the merge forgets.
-    """
+    """Gives the number of places, or -1."""
     pair = filled = 0
     for run in range(len(arrows.outer)):
         own = arrows.outer[run]
@@ -107,13 +192,8 @@ def _hand_down(chances: Array, state: int, place: int, weight: Dual, merged: Arr
     chances[state, place, 1] += chance[1]
 
 
-@kernel
-def pull_chances(fates: Fates, weights: OfSides, chances: OfSides, of_leaving: Array) -> None:
-    """Hand the chance that each need ends in the outcome to both sides, and sum that of each forgotten node.
-
-    Weights, chances and sums are all dual numbers, in their last axis. Each sum has a second row for what rounding
-    would lose of its terms.
-    """
+@inline_kernel
+def _pull_chances(fates: MergeFates, weights: OfSides, chances: OfSides, leaving: Array) -> None:
     arrows, places = fates.arrows, fates.places
     pair = taken = 0
     for run in range(len(arrows.outer)):
@@ -144,19 +224,18 @@ def pull_chances(fates: Fates, weights: OfSides, chances: OfSides, of_leaving: A
                     places[taken] if place >= FIRST_NEED else place,
                 )
                 taken += place >= FIRST_NEED
-            for node in range(len(of_leaving)):
+            for node in range(len(leaving)):
                 chance = chances.merged[state, places[taken], 0], chances.merged[state, places[taken], 1]
                 term = _times(_times(own_weight, weight), chance)
                 for part in range(2):
-                    sums = of_leaving[node]
+                    sums = leaving[node]
                     sums[0, part], sums[1, part] = add((sums[0, part], sums[1, part]), (term[part], 0.0))
                 taken += 1
             pair += 1
 
 
-@kernel
-def push_stakes(fates: Fates, weights: OfSides, stakes: OfSides, of_leaving: Array) -> None:
-    """A need's *stake* is the probability of its histories, times the weight of the nodes that have it in each."""
+@inline_kernel
+def _push_stakes(fates: MergeFates, weights: OfSides, stakes: OfSides, leaving: Array) -> None:
     arrows, places = fates.arrows, fates.places
     pair = taken = 0
     for run in range(len(arrows.outer)):
@@ -171,7 +250,7 @@ def push_stakes(fates: Fates, weights: OfSides, stakes: OfSides, of_leaving: Arr
             for place in range(FIRST_NEED, fates.inner_counts[partner]):
                 merged[places[taken]] += own_weight * stakes.inner[partner, place]
                 taken += 1
-            for node_weight in of_leaving:
+            for node_weight in leaving:
                 merged[places[taken]] += node_weight * own_weight * weight
                 taken += 1
             pair += 1
@@ -187,13 +266,8 @@ def _add_product(values: Array, state: int, place: int, value: Wide, factor: flo
     values[state, place, 0], values[state, place, 1] = add(_wide(values, state, place), multiply(value, (factor, 0.0)))
 
 
-@kernel
-def pull_losses(fates: Fates, weights: OfSides, stakes: OfSides, chances: OfSides, of_leaving: Array) -> None:
-    """Hand down each need's chance of being cut off, and each state's *loss*, with 32 digits.
-
-    The loss is the expected weight cut off among the nodes that the table has not forgotten. It takes the place of
-    SERVED, whose own chance of being cut off is 0.
-    """
+@inline_kernel
+def _pull_losses(fates: MergeFates, weights: OfSides, stakes: OfSides, chances: OfSides, leaving: Array) -> None:
     arrows, places = fates.arrows, fates.places
     pair = taken = 0
     for run in range(len(arrows.outer)):
@@ -226,7 +300,7 @@ def pull_losses(fates: Fates, weights: OfSides, stakes: OfSides, chances: OfSide
                         stakes.inner[partner, place],
                     )
             loss = _wide(chances.merged, state, SERVED)
-            for node_weight in of_leaving:
+            for node_weight in leaving:
                 if places[taken] != SERVED:
                     loss = add(loss, multiply(_wide(chances.merged, state, places[taken]), (node_weight, 0.0)))
                 taken += 1

@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from netrel_cli.algorithms.sweep.driver.routes import Outcomes
+from netrel_cli.algorithms.sweep.driver.contenders import SHORT_TURN
+from netrel_cli.algorithms.sweep.driver.driver import NOTHING_YET, Aim, Driver
+from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
+from netrel_cli.algorithms.sweep.driver.routes import Swept
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.algorithms.sweep.evaluators.core import Core
+from netrel_cli.algorithms.sweep.layouts import Layouts
+from netrel_cli.algorithms.sweep.trees.gates import in_series
 from netrel_cli.algorithms.sweep.trees.reductions import factors
 from netrel_cli.algorithms.system import Band, Modes, System, coarsened, total_rounding
 from netrel_cli.control import Control, without_garbage_collection
@@ -23,76 +27,92 @@ class Bracket(NamedTuple):
     dropped: float  # at least what the two differ by, and less where other factors fail anyway
 
 
+class _Core(NamedTuple):
+    driver: Driver
+    links: int
+
+    @property
+    def outcomes(self) -> Swept:
+        closest = self.driver.closest
+        return closest._replace(dropped=1.0) if closest is NOTHING_YET else closest
+
+
 class ValueSweep:
-    """A system reduced and laid out once, ready to be swept in full, or ever more closely."""
+    """A system reduced to independent factors, whose cores are swept in full, or ever more closely."""
 
     def __init__(self, system: System, band: Band, control: Control) -> None:
         self._high = band.high
-        with control.stage("reductions and the search for a layout"), without_garbage_collection():
+        with control.stage("reductions"), without_garbage_collection():
             scaled, self._band, self._unit = coarsened(system.possible(), band)
-            self._solved = Modes.fixed(self._band.high)
-            cores = []
-            for factor in factors(scaled, self._band.high):
-                if isinstance(factor, Modes):
-                    self._solved = self._solved.combined(factor, min)
-                else:
-                    cores.append(Core(factor, self._band, control))
-        self._cores = sorted(cores, key=lambda core: core.links)
+            found = factors(scaled, self._band.high)
+            self._solved = in_series(
+                [Modes.fixed(self._band.high), *(each for each in found if isinstance(each, Modes))]
+            )
+            cores = sorted((each for each in found if isinstance(each, System)), key=lambda core: len(core.edges))
+        self._cores = [_Core(Driver(Layouts(core, self._band, control)), len(core.edges)) for core in cores]
 
     def bracket(self) -> Bracket:
         """What the sweeps so far have shown."""
         low = high = self._solved
         dropped = 0.0
         for core in self._cores:
+            kept, own_dropped, _ = core.outcomes
             worst, best = _enclosing(core.outcomes, self._band.high, core.links)
-            dropped = dropped * self._working(*core.outcomes) + core.outcomes.dropped * self._working(low)
+            dropped = dropped * self._working(kept, own_dropped) + own_dropped * self._working(low)
             low, high = low.combined(worst, min), high.combined(best, min)
         return Bracket(low.mapped(self._unscaled), high.mapped(self._unscaled), dropped)
 
     def in_full(self, effort: Effort) -> Modes:
         """The distribution, with every value that the system can take, however unlikely."""
         for core in self._cores:
-            core.sweep_in_full(effort)
-            core.rest()
+            core.driver.in_full(effort)
+            core.driver.rest()
         return self.bracket().pessimistic
 
-    def make_exact(self, effort: Effort, plausible: float = math.inf) -> None:
-        """Sweep until less is dropped than rounding could show. Raises LimitError if that does not fit.
-
-        A core whose full sweep is predicted to take more effort than is `plausible` gets only cheap attempts.
-        """
-        failing = self._failing_anyway()
+    def make_exact(self, effort: Effort) -> None:
+        """Until less is dropped than rounding could show. Raises LimitError as soon as that looks out of reach."""
+        aim = self._aim(ROUNDING, of_both=True)
         for core in self._cores:
-            core.make_exact(effort, plausible, len(self._cores), failing)
-            core.rest()
+            if not core.driver.close_in(aim, effort, insists=False):
+                raise core.driver.obstacle
+            core.driver.rest()
 
-    def tighten(self, share: float, effort: Effort, task: str) -> bool:
-        """Sweep again each core that drops more than its part of this share of the rarest outcome.
+    def tighten(self, share: float, effort: Effort) -> bool:
+        """Whether the dropped weight got down to this share of failing. The cores share the effort."""
+        aim, links_left, all_are_close = self._aim(share), sum(core.links for core in self._cores), True
+        for core in self._cores:
+            own_share = max(effort.left * (core.links / links_left), min(effort.left, SHORT_TURN))
+            with effort.part(own_share) as own:
+                all_are_close &= core.driver.close_in(aim, own, insists=True)
+            links_left -= core.links
+            if links_left:
+                core.driver.rest()
+        return all_are_close
 
-        False if there is none. Raises LimitError when no closer sweep fits.
-        """
-        loose = self._loose_cores(share)
-        for core, wanted in loose:
-            core.tighten(wanted, effort, task)
-        return bool(loose)
-
-    def projected_effort(self, share: float) -> float:
-        """What it would take to drop only this share of the rarest outcome, going by the sweeps so far."""
-        return sum(core.projected_effort(wanted) for core, wanted in self._loose_cores(share))
+    def expected_effort(self, share: float) -> float:
+        """What it would take to drop only this share of failing, going by the sweeps so far."""
+        aim = self._aim(share)
+        wanted = ((core, aim(core.outcomes)) for core in self._cores)
+        return sum(core.driver.expected(weight) for core, weight in wanted if core.outcomes.dropped > weight)
 
     def rest(self) -> None:
         """Free the memory that is held for further sweeps."""
         for core in self._cores:
-            core.rest()
+            core.driver.rest()
 
-    def _loose_cores(self, share: float) -> list[tuple[Core, float]]:
-        failing = self._failing_anyway()
-        wanted = ((core, core.negligible(share / len(self._cores), failing)) for core in self._cores)
-        return [(core, weight) for core, weight in wanted if core.outcomes.dropped > weight]
+    def _aim(self, share: float, of_both: bool = False) -> Aim:
+        """A share of failing, or of the rarer of both outcomes, in equal parts for the cores.
 
-    def _failing_anyway(self) -> float:
+        A core's own failure may be far rarer than another factor's, and then counts for as little.
+        """
         known = (self._solved, *(core.outcomes.kept for core in self._cores))
-        return max(modes.splits([self._band.low])[0][0] for modes in known)
+        failing_anyway = max(modes.splits([self._band.low])[0][0] for modes in known)
+
+        def aim(swept: Swept) -> float:
+            (failing, _), (_, working) = swept.kept.splits(self._band)
+            return share / len(self._cores) * min(max(failing, failing_anyway), working if of_both else 1.0)
+
+        return aim
 
     def _working(self, modes: Modes, unknown: float = 0.0) -> float:
         return min(modes.splits([self._band.low])[0][1] + unknown, 1.0)
@@ -101,7 +121,7 @@ class ValueSweep:
         return min(value * self._unit, self._high) if value >= self._band.low else 0
 
 
-def _enclosing(outcomes: Outcomes, top: int, links: int) -> tuple[Modes, Modes]:
+def _enclosing(outcomes: Swept, top: int, links: int) -> tuple[Modes, Modes]:
     """The outcomes with what was dropped at its worst, and at its best.
 
     Separate subtrees can drop the same history, so `dropped` may be more than what is missing from the total.

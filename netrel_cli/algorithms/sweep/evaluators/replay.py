@@ -2,77 +2,99 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from netrel_cli.algorithms.double_double import add, multiply
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.sweep.engine.climb import Climb
 from netrel_cli.algorithms.sweep.engine.merge import Arrows, push_pairs
-from netrel_cli.algorithms.sweep.engine.tables import leaf_rows, leaf_weights
+from netrel_cli.algorithms.sweep.engine.small_merges import push_weights
+from netrel_cli.algorithms.sweep.engine.tables import Sides
+from netrel_cli.algorithms.sweep.engine.tape import OfSides, Tape, arrows_of, sides_of
+from netrel_cli.algorithms.sweep.engine.traces import ALL_SMALL, PerTable, TreeTrace
 from netrel_cli.control import Control
-from netrel_cli.jit import Array, kernel
+from netrel_cli.jit import Array, inline_kernel, kernel
 
 
-def weights_under(climb: Climb, probabilities: Sequence[tuple[float, ...]], control: Control) -> list[Array]:
-    """The weights of every table of the last sweep, with these probabilities for each component's modes."""
-    plan = climb.plan
-    weights = [
-        leaf_weights(leaf_rows(plan, leaf), probabilities[piece.component])
-        for leaf, piece in enumerate(plan.pieces.listed)
-    ]
-    if probabilities == climb.probabilities:
-        return weights + [climb.traces[table].table.weights for table, _ in plan.merges()]
-    for table, _ in plan.merges():
-        sides, blocks, old = climb.traces[table]
-        sums = np.zeros((len(old.weights), 2))
-        for arrows in blocks:
-            push_pairs(arrows, weights[sides.outer], weights[sides.inner], sums)
-        weights.append(sums[:, 0].copy())
-        control.tick("weighing", table, 2 * plan.leaves)
-    return weights
+def upward(trace: TreeTrace, task: str, control: Control) -> Iterator[tuple[Sides, Tape]]:
+    stages = trace.stages()
+    for done, (sides, tapes) in enumerate(stages):
+        for tape in tapes:
+            yield sides, tape
+            control.tick(task, done, len(stages))
 
 
-def derivatives_under(climb: Climb, weights: list[Array], slopes: Mapping[int, float]) -> list[Array]:
+def downward(trace: TreeTrace, chances: PerTable, control: Control) -> Iterator[tuple[Sides, int, Tape]]:
+    """Each tape from the top, with its number in its stage. A large table's chances are freed once it is passed."""
+    stages = trace.stages()
+    for done, (sides, tapes) in enumerate(reversed(stages)):
+        for number in reversed(range(len(tapes))):
+            yield sides, number, tapes[number]
+            control.tick("sweeping back", done, len(stages))
+        if sides.merged != ALL_SMALL:
+            chances.pop(sides.merged, None)
+
+
+def weights_under(trace: TreeTrace, probabilities: Array, control: Control) -> PerTable:
+    """The weights of every table, with these probabilities for all the modes."""
+    if np.array_equal(probabilities, trace.priorities):
+        small = trace.small.weights(probabilities)
+        return PerTable(trace.small, lambda table: small if table == ALL_SMALL else trace.large[table][1].weights)
+    sums = trace.zeros(2)
+    sums[ALL_SMALL] = trace.small.at_leaves(probabilities, 1.0)
+    for sides, tape in upward(trace, "weighing", control):
+        push_weights(tape, sums.of(sides))
+    return _first_floats(sums)
+
+
+def derivatives_under(trace: TreeTrace, weights: PerTable, slopes: Array, control: Control) -> PerTable:
     """Of every table's weights, as each component moves from its best mode to its worst at its slope."""
-    plan = climb.plan
-    derivatives = [np.zeros(len(each)) for each in weights]
-    for leaf, piece in enumerate(plan.pieces.listed):
-        derivatives[leaf][0] += slopes.get(piece.component, 0.0)
-        derivatives[leaf][len(plan.pieces.modes[piece.component].capacities) - 1] -= slopes.get(piece.component, 0.0)
-    for table, _ in plan.merges():
-        sides, blocks, _ = climb.traces[table]
-        sums = np.zeros((len(weights[table]), 2))
-        for arrows in blocks:
-            push_pairs(arrows, derivatives[sides.outer], weights[sides.inner], sums)
-            push_pairs(arrows, weights[sides.outer], derivatives[sides.inner], sums)
-        derivatives[table] = sums[:, 0].copy()
-    return derivatives
+    starts = trace.small.mode_starts
+    of_modes = np.zeros(starts[-1])
+    of_modes[starts[:-1]] += slopes
+    of_modes[starts[1:] - 1] -= slopes
+    sums = trace.zeros(2)
+    sums[ALL_SMALL] = trace.small.at_leaves(of_modes, 0.0)
+    for sides, tape in upward(trace, "weighing", control):
+        _push_derivatives(tape, weights.of(sides), sums.of(sides))
+    return _first_floats(sums)
 
 
-def chances_at_leaves(climb: Climb, weights: list[Array], outcome: Array, control: Control) -> list[Array]:
-    """For each row of each leaf, the chance of the outcome, which is true of some states of the last table.
+def _first_floats(sums: PerTable) -> PerTable:
+    return sums.mapped(lambda each: each[:, 0].copy())
+
+
+def chances_of(trace: TreeTrace, weights: PerTable, outcome: Array, control: Control) -> Array:
+    """For each state of the small tables, the chance of the outcome, which is true of some states of the last table.
 
     A merge hands each state's chance to the pairs that led to it, weighted by the other side. Chances have two
     floats each, since importance is a small difference between two of them.
     """
-    plan = climb.plan
-    chances = {len(weights) - 1: np.column_stack([outcome, np.zeros(len(outcome))])}
-    for table in range(len(weights) - 1, plan.leaves - 1, -1):
-        sides, blocks, _ = climb.traces[table]
-        merged, outer, inner = chances.pop(table), weights[sides.outer], weights[sides.inner]
-        chances[sides.outer], chances[sides.inner] = np.zeros((len(outer), 2)), np.zeros((len(inner), 2))
-        for arrows in blocks:
-            _pull_pairs(arrows, merged, outer, inner, chances[sides.outer], chances[sides.inner])
-            control.tick("sweeping back", len(weights) - table, plan.leaves)
-    return [chances[leaf] for leaf in range(plan.leaves)]
+    chances = trace.zeros(2)
+    chances[trace.top][:, 0] = outcome
+    for sides, _, tape in downward(trace, chances, control):
+        _pull_chances(tape, weights.of(sides), chances.of(sides))
+    return chances[ALL_SMALL]
 
 
 @kernel
-def _pull_pairs(
-    arrows: Arrows, merged: Array, outer_weights: Array, inner_weights: Array, outer: Array, inner: Array
-) -> None:
+def _push_derivatives(tape: Tape, weights: OfSides, sums: OfSides) -> None:
+    for merge in range(len(tape.tables)):
+        arrows, own_weights, own = arrows_of(tape, merge), sides_of(tape, merge, weights), sides_of(tape, merge, sums)
+        push_pairs(arrows, own.outer[:, 0], own_weights.inner, own.merged)
+        push_pairs(arrows, own_weights.outer, own.inner[:, 0], own.merged)
+
+
+@kernel
+def _pull_chances(tape: Tape, weights: OfSides, chances: OfSides) -> None:
+    for merge in range(len(tape.tables) - 1, -1, -1):
+        _pull_pairs(arrows_of(tape, merge), sides_of(tape, merge, weights), sides_of(tape, merge, chances))
+
+
+@inline_kernel
+def _pull_pairs(arrows: Arrows, weights: OfSides, chances: OfSides) -> None:
+    (outer_weights, inner_weights, _), (outer, inner, merged) = weights, chances
     pair = 0
     for run in range(len(arrows.outer)):
         own = arrows.outer[run]

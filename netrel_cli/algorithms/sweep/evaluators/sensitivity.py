@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
-from netrel_cli.algorithms.sweep.driver.pacing import CHEAP_IN_FULL
-from netrel_cli.algorithms.sweep.effort import Effort, OutOfEffort
-from netrel_cli.algorithms.sweep.evaluators.effects import Effects
+from netrel_cli.algorithms.sweep.driver import budgets
+from netrel_cli.algorithms.sweep.driver.driver import Aim, Arrows, Driver
+from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
+from netrel_cli.algorithms.sweep.driver.routes import Swept
+from netrel_cli.algorithms.sweep.engine.traces import ChainTrace, TreeTrace
+from netrel_cli.algorithms.sweep.evaluators.chain_effects import chain_effects
+from netrel_cli.algorithms.sweep.evaluators.effects import NOISE, Effects, Floored, effects_at_leaves
+from netrel_cli.algorithms.sweep.evaluators.replay import chances_of, weights_under
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, System, coarsened
 from netrel_cli.control import Control
-from netrel_cli.errors import LimitError
 
-# The predicted effort up to which nothing is dropped where a chain would do.
-# It keeps all its layers, and fills the default memory first.
-_PLAUSIBLE_CHAIN = 5_000_000_000
-
-_FULL_EFFORT = 4_000_000_000
-_DROPPING_EFFORT = 1_500_000_000
+_RARE_SUCCESS = 1e-3  # below it, differences have more digits between chances of success, which takes a second pass
 
 
 def effects(system: System, demand: int, control: Control, small_ones_too: bool = True) -> Effects:
@@ -30,32 +33,30 @@ def effects(system: System, demand: int, control: Control, small_ones_too: bool 
     core = pruned(with_fixed_root(scaled, band.high))
     if core is None:
         return Effects(1.0, {})
-    layouts = Layouts(with_gates_spread(core, band.high), band, control)
-    try:
-        return _in_full(layouts, band, control, small_ones_too)
-    except LimitError:
-        if layouts.tree is None:
-            raise
-    from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
+    core = with_gates_spread(core, band.high)
+    floored = Floored.of(core)
+    least_priority = float(floored.least.min())
 
-    sweep = TreeEffects(layouts.tree, band.high, control)
-    found = sweep.closely(Effort(_DROPPING_EFFORT), small_ones_too)
+    def share(part: float) -> Aim:
+        return lambda swept: part * min(swept.kept.splits([band.high])[0]) * least_priority
+
+    driver = Driver(Layouts(core, band, control), arrows=Arrows(floored.priorities))
+    swept = driver.reach(share(ROUNDING), share(NOISE), budgets.IMPORTANCE if small_ones_too else budgets.FREQUENCY)
+    found = effects_of(swept, band.high, least_priority, control)
     if found.is_too_loose:
-        raise sweep.obstacle
+        raise driver.obstacle
     return found
 
 
-def _in_full(layouts: Layouts, band: Band, control: Control, small_ones_too: bool) -> Effects:
-    tree = layouts.tree if layouts.tree_is_better() else None
-    chain_is_plausible = layouts.chain.predicted_effort <= _PLAUSIBLE_CHAIN
-    if tree and not small_ones_too and tree.predicted_pair_effort > CHEAP_IN_FULL / 10:
-        raise OutOfEffort  # dropping gives a sum its digits sooner
-    if tree and (tree.predicted_pair_effort <= CHEAP_IN_FULL or chain_is_plausible):
-        from netrel_cli.algorithms.sweep.evaluators.tree_effects import TreeEffects
-
-        return TreeEffects(tree, band.high, control).above(0.0, Effort(_FULL_EFFORT))
-    if chain_is_plausible or layouts.tree is None:
-        from netrel_cli.algorithms.sweep.evaluators.chain_effects import chain_effects
-
-        return chain_effects(layouts.chain, control)
-    raise OutOfEffort
+def effects_of(swept: Swept, top: int, least_priority: float, control: Control) -> Effects:
+    """From one pass forward over the sweep's arrows, and one back."""
+    trace = swept.trace
+    if isinstance(trace, ChainTrace):
+        return chain_effects(trace, control)
+    assert isinstance(trace, TreeTrace)
+    weights, fails = weights_under(trace, trace.plan.pieces.probabilities(), control), np.array(trace.values) < top
+    failing, working = math.fsum(weights[trace.top][fails]), math.fsum(weights[trace.top][~fails])
+    failure = chances_of(trace, weights, fails, control)
+    compared = -chances_of(trace, weights, ~fails, control) if working < _RARE_SUCCESS else failure
+    error = swept.dropped / least_priority + NOISE * min(failing, working) if swept.dropped else 0.0
+    return Effects(failing, effects_at_leaves(trace, failure, compared), error)

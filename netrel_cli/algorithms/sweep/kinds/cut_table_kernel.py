@@ -36,7 +36,7 @@ class Packing(NamedTuple):
         return self.first_word + -(-entries // (self.per_word))
 
 
-class Outlook(NamedTuple):
+class Outside(NamedTuple):
     """What the links that a table does not have yet can still do. The first three have a value for each entry."""
 
     best: Array  # their own cheapest cut, with all of them at their best
@@ -89,28 +89,28 @@ def unpack(keys: Array, start: int, lanes: int, packing: Packing, high: int, tab
 
 
 @inline_kernel
-def bound_final_values(entry: int, lanes: int, outlook: Outlook, scratch: Scratch) -> None:
+def bound_final_values(entry: int, lanes: int, outside: Outside, scratch: Scratch) -> None:
     """Take one finished entry of the children into their `most` and `least`."""
     child, most, least = scratch.child, scratch.most, scratch.least
     narrow = child.dtype.type
-    best, worst = outlook.best[entry], outlook.worst[entry]
+    best, worst = outside.best[entry], outside.worst[entry]
     for lane in range(lanes):
         most[lane] = min(most[lane], narrow(child[entry, lane] + best))
         least[lane] = min(least[lane], narrow(child[entry, lane] + worst))
 
 
 @kernel
-def canonicalise(lanes: int, outlook: Outlook, scratch: Scratch) -> None:
+def canonicalise(lanes: int, outside: Outside, scratch: Scratch) -> None:
     """Lower each entry as far as cannot change the final value, so that more states coincide."""
     child, most = scratch.child, scratch.most
     narrow = child.dtype.type
     for entry in range(len(child)):
-        assured = outlook.assured[entry]
+        assured = outside.assured[entry]
         for lane in range(lanes):
             child[entry, lane] = min(child[entry, lane], narrow(max(most[lane], assured) - assured))
-    for bit in range(len(outlook.swings)):
-        inward, outward = outlook.swings[bit, 0], outlook.swings[bit, 1]
-        if min(inward, outward) >= outlook.high:
+    for bit in range(len(outside.swings)):
+        inward, outward = outside.swings[bit, 0], outside.swings[bit, 1]
+        if min(inward, outward) >= outside.high:
             continue
         for far in range(len(child)):
             near = far | (1 << bit)

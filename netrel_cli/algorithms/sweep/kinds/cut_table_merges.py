@@ -21,6 +21,7 @@ the worst that the outside links can do decides states early, and never lowers a
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ from netrel_cli.algorithms.sweep.engine.tables import FAILED, WORKED, Runs, Side
 from netrel_cli.algorithms.sweep.kinds import cut_table_kernel as tables
 from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import (
     WIDEST_TABLE,
-    Outlook,
+    Outside,
     Packing,
     Scratch,
     bound_final_values,
@@ -46,7 +47,8 @@ from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
 _WIDEST_MERGE = WIDEST_TABLE + 2  # nodes on either rim. Each pair of states takes a sum for every way to split them
-_BYTES_PER_ENTRY = 48  # of each table's outlook, and of the best and worst tables that it is made from
+_WIDEST_COMPARED = 6
+_BYTES_PER_ENTRY = 48  # of each table's outside, and of the best and worst tables that it is made from
 
 # Units of effort for a pair, as measured: a fixed part, one for each word of its key, and one for each byte added.
 _PAIR_EFFORT, _WORD_EFFORT, _SUM_EFFORT = 3.0, 1.0, 0.02
@@ -67,7 +69,7 @@ class _Shape(NamedTuple):
 class _Rule(NamedTuple):
     outer_sources: Array  # for each way to place the leaving nodes, and each merged entry: the outer table's entry
     inner_sources: Array
-    outlook: Outlook
+    outside: Outside
     packing: Packing
 
 
@@ -83,7 +85,7 @@ class CutTableMerges:
         require_room(plan.width, WIDEST_TABLE, "nodes of a cut table")
         require_room(meeting, _WIDEST_MERGE, "nodes in a merge of two cut tables")
         control.reserve(_BYTES_PER_ENTRY * sum(map(self._entries, range(len(plan.rims)))), "the exact sweep's tables")
-        self._outlooks = self._look_outside(control)
+        self._outsides = self._look_outside(control)
 
     def _entries(self, table: int) -> int:
         return 1 << (self._plan.rims[table].bit_count() + self._claims)
@@ -111,7 +113,7 @@ class CutTableMerges:
         capacities = self._plan.pieces.modes[piece.component].capacities
         return [self._leaf_entries(leaf, capacities[-1]), self._leaf_entries(leaf, 0 if piece.gates else capacities[0])]
 
-    def _look_outside(self, control: Control) -> dict[int, Outlook]:
+    def _look_outside(self, control: Control) -> dict[int, Outside]:
         """Go up the tree for each subtree's best and worst table, and down again for those of all outside it."""
         plan, high = self._plan, self._band.high
         inside = [np.array(self._extreme_leaf(leaf)) for leaf in range(plan.leaves)]
@@ -120,10 +122,10 @@ class CutTableMerges:
             inside.append(np.minimum((inside[left][:, of_left] + inside[right][:, of_right]).min(axis=1), high))
             control.tick("preparing the sweep", table, 2 * len(plan.rims))
         outside = {len(inside) - 1: np.array([[high, 0] if self._claims else [0]] * 2)}
-        capacities, outlooks = outside_capacities(plan), {}
+        capacities, outsides = outside_capacities(plan), {}
         for table, (left, right) in reversed(list(plan.merges())):
             beyond = outside.pop(table)
-            outlooks[table] = self._outlook(table, beyond, capacities[table])
+            outsides[table] = self._outside(table, beyond, capacities[table])
             sources = dict(zip((left, right), self._sources(Sides(left, right, table)), strict=True))
             for side, other in ((left, right), (right, left)):
                 if side >= plan.leaves:
@@ -133,17 +135,23 @@ class CutTableMerges:
                     ):
                         np.minimum.at(extreme, sources[side].ravel(), sums.ravel())
             control.tick("preparing the sweep", 2 * len(plan.rims) - table, 2 * len(plan.rims))
-        return outlooks
+        return outsides
 
-    def _outlook(self, table: int, outside: Array, capacities: dict[int, tuple[int, int]]) -> Outlook:
+    def _outside(self, table: int, extremes: Array, capacities: dict[int, tuple[int, int]]) -> Outside:
         high = self._band.high
         # Moving a target across could break a claim, whatever its links carry.
         swings = [
             (high, high) if self._plan.targets[table] >> slot & 1 else [min(each, high) for each in capacities[slot]]
             for slot in slots_of(self._plan.rims[table])
         ]
-        best, worst = outside.astype(self._dtype)
-        return Outlook(best, worst, np.zeros_like(worst), np.array(swings, self._dtype).reshape(-1, 2), *self._band)
+        best, worst = extremes.astype(self._dtype)
+        return Outside(best, worst, np.zeros_like(worst), np.array(swings, self._dtype).reshape(-1, 2), *self._band)
+
+    def traits(self) -> Iterable[Hashable]:
+        """A wide table is taken to be like no other, which spares comparing it."""
+        for table, rim in enumerate(self._plan.rims):
+            arrays = self._outsides[table][:4] if table in self._outsides else ()
+            yield b"".join(each.tobytes() for each in arrays) if rim.bit_count() <= _WIDEST_COMPARED else table
 
     def leaf_words(self, leaf: int, capacity: int) -> list[int]:
         entries, bits = self._leaf_entries(leaf, capacity), self._packing.bits
@@ -172,7 +180,7 @@ class CutTableMerges:
         outer_entries, inner_entries, entries = map(self._entries, sides)
         lanes = max(min(tables.most_lanes(max(entries, inner_entries), self._dtype), len(inner)), 1)
         scratch = Scratch.of(inner_entries, entries, lanes, self._dtype)
-        rule = _Rule(*self._sources(sides), self._outlooks[sides.merged], self._packing)
+        rule = _Rule(*self._sources(sides), self._outsides[sides.merged], self._packing)
         first_pairs = np.cumsum(runs.stops - runs.starts) - runs.stops
         _combine(rule, outer, inner, runs, first_pairs, np.empty((outer_entries + 1, 1), self._dtype), scratch, merged)
 
@@ -208,7 +216,7 @@ def _add_tables(rule: _Rule, outer: Array, first_lane: int, lanes: int, scratch:
     """Add one outer table to some of the unpacked inner ones, minimise leaving nodes out, and bound the final value."""
     child = scratch.child
     narrow = child.dtype.type
-    high = narrow(rule.outlook.high)
+    high = narrow(rule.outside.high)
     for lane in range(lanes):
         scratch.most[lane] = scratch.least[lane] = high
     for entry in range(len(child)):
@@ -220,7 +228,7 @@ def _add_tables(rule: _Rule, outer: Array, first_lane: int, lanes: int, scratch:
                 inner = scratch.parent[unsigned(rule.inner_sources[side, entry]), first_lane:]
                 for lane in range(lanes):
                     child[entry, lane] = min(child[entry, lane], narrow(inner[lane] + addend))
-        bound_final_values(entry, lanes, rule.outlook, scratch)
+        bound_final_values(entry, lanes, rule.outside, scratch)
 
 
 @kernel
@@ -228,7 +236,7 @@ def _combine(
     rule: _Rule, outer: Array, inner: Array, runs: Runs, first_pairs: Array, own: Array, scratch: Scratch, merged: Array
 ) -> None:
     """Run r's pair with inner state i is number first_pairs[r] + i. `own` is for one outer table."""
-    high = rule.outlook.high
+    high = rule.outside.high
     for start in range(0, len(inner), len(scratch.word)):
         stop = min(start + len(scratch.word), len(inner))
         unpack(inner, start, stop - start, rule.packing, high, scratch.parent, scratch.word)
@@ -241,8 +249,8 @@ def _combine(
             _add_tables(rule, own, first - start, lanes, scratch)
             for lane in range(lanes):
                 pair = first_pairs[run] + first + lane
-                failed, worked = scratch.most[lane] < rule.outlook.low, scratch.least[lane] >= high
+                failed, worked = scratch.most[lane] < rule.outside.low, scratch.least[lane] >= high
                 merged[pair, 0] = FAILED if failed else WORKED if worked else 0
                 scratch.row[lane] = -1 if failed or worked else pair
-            canonicalise(lanes, rule.outlook, scratch)
+            canonicalise(lanes, rule.outside, scratch)
             pack(lanes, rule.packing, scratch, merged)

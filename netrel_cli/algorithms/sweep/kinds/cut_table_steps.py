@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from netrel_cli.algorithms.sweep.engine.layers import FAILS, WORKS, Batch
 from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import (
-    Outlook,
+    Outside,
     Packing,
     Scratch,
     bound_final_values,
@@ -23,7 +23,7 @@ class Rule(NamedTuple):
     sources: Array
     crosses: Array
     capacities: Array
-    outlook: Outlook
+    outside: Outside
     packing: Packing
     gates: int
     closing: int
@@ -34,7 +34,7 @@ def _add_edge(lanes: int, rule: Rule, scratch: Scratch) -> None:
     """Add the edge to the cuts it crosses, minimise leaving nodes out, and bound the final value."""
     parent, child, capacity = scratch.parent, scratch.child, scratch.capacity
     narrow = child.dtype.type
-    high = narrow(rule.outlook.high)
+    high = narrow(rule.outside.high)
     for lane in range(lanes):
         scratch.most[lane] = scratch.least[lane] = high
     for entry in range(len(child)):
@@ -45,7 +45,7 @@ def _add_edge(lanes: int, rule: Rule, scratch: Scratch) -> None:
             mask = narrow(~narrow(0) if rule.crosses[side, entry] else narrow(0))
             for lane in range(lanes):
                 child[entry, lane] = min(child[entry, lane], narrow(parent[source, lane] + (capacity[lane] & mask)))
-        bound_final_values(entry, lanes, rule.outlook, scratch)
+        bound_final_values(entry, lanes, rule.outside, scratch)
 
 
 @kernel
@@ -53,7 +53,7 @@ def expand_tables(parents: Array, rule: Rule, scratch: Scratch, batch: Batch) ->
     modes, listed = len(rule.capacities), 0
     for start in range(0, len(parents), len(scratch.word)):
         lanes = min(len(scratch.word), len(parents) - start)
-        unpack(parents, start, lanes, rule.packing, rule.outlook.high, scratch.parent, scratch.word)
+        unpack(parents, start, lanes, rule.packing, rule.outside.high, scratch.parent, scratch.word)
         for mode in range(modes):
             for lane in range(lanes):
                 scratch.capacity[lane] = 0 if parents[start + lane, 0] & rule.gates else rule.capacities[mode]
@@ -62,9 +62,9 @@ def expand_tables(parents: Array, rule: Rule, scratch: Scratch, batch: Batch) ->
             for lane in range(lanes):
                 place = (start + lane) * modes + mode
                 scratch.row[lane] = -1
-                if scratch.most[lane] < rule.outlook.low:
+                if scratch.most[lane] < rule.outside.low:
                     batch.arrows[place] = FAILS
-                elif scratch.least[lane] >= rule.outlook.high:
+                elif scratch.least[lane] >= rule.outside.high:
                     batch.arrows[place] = WORKS
                 else:
                     scratch.row[lane], batch.places[listed] = listed, place
@@ -72,6 +72,6 @@ def expand_tables(parents: Array, rule: Rule, scratch: Scratch, batch: Batch) ->
                         batch.children[listed, 0] = parents[start + lane, 0] & ~rule.closing
                     listed += 1
             if listed > listed_before:
-                canonicalise(lanes, rule.outlook, scratch)
+                canonicalise(lanes, rule.outside, scratch)
                 pack(lanes, rule.packing, scratch, batch.children)
     return listed

@@ -16,20 +16,20 @@ import numpy as np
 from netrel_cli.algorithms.sweep.engine.layers import Batch, Transition
 from netrel_cli.algorithms.sweep.kinds.cut_table_kernel import (
     WIDEST_TABLE,
-    Outlook,
+    Outside,
     Packing,
     Scratch,
     entry_type,
     most_lanes,
 )
 from netrel_cli.algorithms.sweep.kinds.cut_table_steps import Rule, expand_tables
-from netrel_cli.algorithms.sweep.trees.chain_plan import Plan
+from netrel_cli.algorithms.sweep.trees.chain_plan import ChainPlan
+from netrel_cli.algorithms.sweep.trees.costs import ENTRY_EFFORT
 from netrel_cli.algorithms.system import Band
 from netrel_cli.algorithms.words import require_room
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
-_ENTRY_EFFORT = 0.12  # as measured. Narrow entries are many to a word
 _CLAIM = -1
 _NEAR, _FAR = -2, -3  # stand for bit positions of nodes whose side is fixed
 
@@ -50,7 +50,7 @@ class CutTables:
     name = "cut tables"
     forecast_error = 100.0
 
-    def __init__(self, plan: Plan, band: Band, control: Control) -> None:
+    def __init__(self, plan: ChainPlan, band: Band, control: Control) -> None:
         self._plan, self._band = plan, band
         self._dtype = entry_type(band)
         self._packing = Packing(band.high.bit_length(), plan.gate_words)
@@ -59,7 +59,7 @@ class CutTables:
         require_room(widest, WIDEST_TABLE, "nodes of a cut table")
         entries = sum(1 << len(frontier) for frontier in self._frontiers.values())
         control.reserve(4 * entries * np.dtype(self._dtype).itemsize, "the exact sweep's tables")
-        self._outlooks: dict[int, Outlook] = {}
+        self._outsides: dict[int, Outside] = {}
         self._look_ahead(control)
 
     def _look_ahead(self, control: Control) -> None:
@@ -76,7 +76,7 @@ class CutTables:
             ]
             at_best, at_worst = best.astype(self._dtype), worst.astype(self._dtype)
             narrow_swings = np.array(swings, self._dtype).reshape(-1, 2)
-            self._outlooks[index] = Outlook(at_best, at_worst, at_worst, narrow_swings, *self._band)
+            self._outsides[index] = Outside(at_best, at_worst, at_worst, narrow_swings, *self._band)
             capacities = step.modes.capacities
             best = _table_before(shape, best, capacities[-1], high)
             worst = _table_before(shape, worst, 0 if step.gates else capacities[0], high)
@@ -95,7 +95,7 @@ class CutTables:
         step, shape, dtype = self._plan.steps[index], self._shapes[index], self._dtype
         sources, crosses = _gather(shape)
         capacities = np.array(step.modes.capacities, dtype)
-        rule = Rule(sources, crosses, capacities, self._outlooks[index], self._packing, step.gates, step.closing)
+        rule = Rule(sources, crosses, capacities, self._outsides[index], self._packing, step.gates, step.closing)
         old_entries, entries = _old_entries(shape), 1 << shape.staying
         lanes = most_lanes(entries, dtype)
 
@@ -106,10 +106,10 @@ class CutTables:
 
         scratch_bytes = 2 * (old_entries + entries) * lanes * np.dtype(dtype).itemsize
         words = self._packing.words(entries)
-        return Transition(words, expand, False, scratch_bytes, max(_ENTRY_EFFORT * entries / words, 1.0))
+        return Transition(words, expand, False, scratch_bytes, max(ENTRY_EFFORT * entries / words, 1.0))
 
 
-def _shapes(plan: Plan) -> tuple[dict[int, _Shape], dict[int, list[int]]]:
+def _shapes(plan: ChainPlan) -> tuple[dict[int, _Shape], dict[int, list[int]]]:
     """The shape of each step that has arcs, and the frontier after it."""
     fixed = {plan.root: _NEAR} | (dict.fromkeys(plan.targets, _FAR) if len(plan.targets) == 1 else {})
     unmet = set(plan.targets) - set(fixed)

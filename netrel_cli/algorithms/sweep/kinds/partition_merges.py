@@ -10,6 +10,7 @@ left on the rim can never reach the root, and the state fails.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,10 @@ class PartitionMerges:
         self._root_links = [int(plan.pieces.root in piece.ends()) for piece in plan.pieces.listed]
         for left, right in plan.children:
             self._root_links.append(self._root_links[left] + self._root_links[right])
+
+    def traits(self) -> Iterable[Hashable]:
+        has_whole_root = (links == self._root_links[-1] for links in self._root_links)
+        return zip(self._plan.all_met, has_whole_root, strict=True)
 
     def leaf_words(self, leaf: int, capacity: int) -> list[int]:
         rim, targets = self._plan.rims[leaf], self._plan.targets[leaf]

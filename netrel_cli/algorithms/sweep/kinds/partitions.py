@@ -25,7 +25,7 @@ from netrel_cli.algorithms.sweep.kinds.one_word import (
     marked_code,
     most_slots,
 )
-from netrel_cli.algorithms.sweep.trees.chain_plan import Plan
+from netrel_cli.algorithms.sweep.trees.chain_plan import ChainPlan
 from netrel_cli.algorithms.words import WORD_BITS, require_room
 from netrel_cli.jit import Array, inline_kernel, kernel
 
@@ -43,7 +43,7 @@ class Partitions:
     name = "partitions"
     forecast_error = 15.0
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: ChainPlan) -> None:
         self._plan = plan
         self._rules, slots = _rules(plan)
         require_room(slots, most_slots(_WIDE_SLOT_BITS), "nodes on the sweep's frontier")
@@ -71,7 +71,7 @@ class Partitions:
         return Transition(self._words, expand, keeps_parents=rule.idle_mode >= 0)
 
 
-def _rules(plan: Plan) -> tuple[dict[int, Rule], int]:
+def _rules(plan: ChainPlan) -> tuple[dict[int, Rule], int]:
     """The rule of each step that has arcs, and the number of slots they use."""
     unmet = {plan.root, *plan.targets}
     all_terminals = all(node in unmet for step in plan.steps for node in step.entering)

@@ -20,6 +20,7 @@ forgotten once it reaches an only target.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,9 @@ class Reach:
     def _row_words(self, table: int) -> int:
         """The length of a key without its needs."""
         return 1 + -(-self._rows[table].bit_count() // (MASK_BITS // self._bits))
+
+    def traits(self) -> Iterable[Hashable]:
+        return zip(self._plan.all_met, self._entered, self._left, strict=True)
 
     def leaf_words(self, leaf: int, capacity: int) -> list[int]:
         words = [0] * (self._row_words(leaf) - 1)

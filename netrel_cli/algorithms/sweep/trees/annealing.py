@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.seeded import next_random
 from netrel_cli.jit import Array, inline_kernel, kernel
@@ -24,7 +23,6 @@ class Model(NamedTuple):
 
     growths: Array  # of each variable
     entry_growths: Array  # how many times longer each variable makes a pair take
-    uses: Array  # how many leaves have each variable. One more than that keeps it on the rim for ever
     negligible: float  # a merge that costs less is not worth a move
 
 
@@ -71,43 +69,14 @@ def total_cost(draft: Draft) -> float:
 
 
 @kernel
-def fill_rims(draft: Draft, model: Model, variables: Ragged, counts: Array) -> bool:
-    """Measure a new draft, whose merges come after their children. False if a rim is too long to hold.
-
-    `counts` is like `rims`, and gets the number of leaves inside that have each variable.
-    """
+def measure_all(draft: Draft, model: Model) -> None:
+    """For a new draft, whose merges come after their children."""
     leaves = len(draft.children) + 1
     for table in range(2 * leaves - 1):
-        if table < leaves:
-            own = variables.items[variables.starts[table] : variables.starts[table + 1]]
-            for position, variable in enumerate(own):
-                draft.rims[table, position], counts[table, position] = variable, 1
-            draft.widths[table] = len(own)
-        elif not _fill_rim(draft, model, table, counts):
-            return False
+        if table >= leaves:
+            children = draft.children[table - leaves]
+            draft.histories[table] = _joint_histories(draft, children[0], children[1])
         _measure(draft, model, table)
-    return True
-
-
-@inline_kernel
-def _fill_rim(draft: Draft, model: Model, table: int, counts: Array) -> bool:
-    children = draft.children[table - len(draft.children) - 1]
-    for child in children:
-        for position in range(draft.widths[child]):
-            draft.marks[draft.rims[child, position]] += counts[child, position]
-    width = 0
-    for child in children:
-        for position in range(draft.widths[child]):
-            variable = draft.rims[child, position]
-            if 0 < draft.marks[variable] < model.uses[variable]:
-                if width == draft.rims.shape[1]:
-                    return False
-                draft.rims[table, width], counts[table, width] = variable, draft.marks[variable]
-                width += 1
-            draft.marks[variable] = 0
-    draft.widths[table] = width
-    draft.histories[table] = _joint_histories(draft, children[0], children[1])
-    return True
 
 
 @inline_kernel

@@ -23,7 +23,7 @@ class Step(NamedTuple):
     closing: int = 0  # gate bits that no later step reads
 
 
-class Plan(NamedTuple):
+class ChainPlan(NamedTuple):
     steps: list[Step]
     root: int
     targets: frozenset[int]
@@ -38,11 +38,11 @@ class Plan(NamedTuple):
         return widths
 
 
-def make_plan(system: System, order: list[Edge], top: int) -> Plan:
+def make_plan(system: System, order: list[Edge], top: int) -> ChainPlan:
     """The steps that take the edges in this order. No capacity may exceed `top`."""
     pieces = pieces_of(system, order, top)
     gate_words = int(any(piece.gates for piece in pieces.listed))
-    return Plan(_steps(pieces.listed, system), pieces.root, pieces.targets, gate_words)
+    return ChainPlan(_steps(pieces.listed, system), pieces.root, pieces.targets, gate_words)
 
 
 def _steps(pieces: list[Piece], system: System) -> list[Step]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+ENTRY_EFFORT = 0.12  # of a cut table on a chain, as measured
 MOST_PINNED = 3  # with more terminals, nearly every group has one, and where they are adds few states
 
 

@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
+from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.system import Edge, Modes, System
+from netrel_cli.jit import Array
 
 
 class Piece(NamedTuple):
@@ -14,7 +18,10 @@ class Piece(NamedTuple):
     gates: tuple[int, ...]  # components that take the piece down while their own capacity is 0
 
     def ends(self) -> tuple[int, ...]:
-        return tuple(dict.fromkeys(node for arc in self.arcs for node in arc))
+        """Each once. The way back of a two-way link has other ends only where a node is split."""
+        if len(self.arcs) < 2 or self.arcs[0] == self.arcs[1][::-1]:
+            return self.arcs[0] if self.arcs else ()
+        return tuple(dict.fromkeys(self.arcs[0] + self.arcs[1]))
 
 
 class Pieces(NamedTuple):
@@ -22,6 +29,20 @@ class Pieces(NamedTuple):
     modes: tuple[Modes, ...]  # of each component
     root: int
     targets: frozenset[int]
+
+    def mode_starts(self) -> Array:
+        """Where each component's modes start, when all stand end to end."""
+        return np.cumsum([0, *(len(modes.capacities) for modes in self.modes)])
+
+    def probabilities(self) -> Array:
+        """Of all the modes, end to end."""
+        return np.array([probability for modes in self.modes for probability in modes.probabilities])
+
+    def ends(self) -> Ragged:
+        return Ragged.of([piece.ends() for piece in self.listed])
+
+    def gates(self) -> Ragged:
+        return Ragged.of([piece.gates for piece in self.listed])
 
 
 def pieces_of(system: System, order: Iterable[Edge], top: int) -> Pieces:
@@ -35,6 +56,9 @@ def pieces_of(system: System, order: Iterable[Edge], top: int) -> Pieces:
     pieces = []
     unopened = set(exits)
     for edge in order:
+        if not (system.node_components or edge.gates):  # the usual case, and several times as quick
+            pieces.append(Piece(edge.component, edge.arcs(), ()))
+            continue
         for node in edge[:2]:
             if node in unopened:
                 unopened.remove(node)
@@ -49,6 +73,8 @@ def pieces_of(system: System, order: Iterable[Edge], top: int) -> Pieces:
 
 def with_gates_as_pieces(pieces: Pieces) -> Pieces:
     """On a tree each gate is a leaf too: a piece with no arcs, just before the first that it gates."""
+    if not any(piece.gates for piece in pieces.listed):
+        return pieces
     listed = []
     seen: set[int] = set()
     for piece in pieces.listed:

@@ -20,23 +20,25 @@ from netrel_cli.algorithms.sweep.trees.annealing import (
     Model,
     anneal,
     children_first,
-    fill_rims,
+    measure_all,
     tolerances_at,
     total_cost,
 )
 from netrel_cli.algorithms.sweep.trees.costs import MOST_PINNED, TreeCosts
 from netrel_cli.algorithms.sweep.trees.elimination import eliminated
 from netrel_cli.algorithms.sweep.trees.pieces import Piece, Pieces
+from netrel_cli.algorithms.sweep.trees.rims import Rims, rims_of
 from netrel_cli.algorithms.sweep.trees.tree_plan import NODE_SLOTS
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
 # Nodes; with gates, twice as many variables. A merge also has the root, a fixed sink, and a node that it forgets.
 _LONGEST_RIM = NODE_SLOTS - 3
-_BYTES_PER_RIM_PLACE = 40  # for each leaf: rims and counts of two tables, in two searches at once
+_BYTES_A_LEAF = 1200  # rims, counts and measures of its two tables
 
 _GENTLE_GROWTH = 1.4
 _NEGLIGIBLE_NODES = 5  # on the two rims of a merge that is not worth a move
+_NOT_WORTH_ANNEALING = 200  # predicted effort for each merge
 _CONCEIVABLE_EFFORT = 1e13  # of a full sweep, as predicted before the second annealing
 
 # Annealing cools from the first coldness to the last, in steps. A warmer start leaves the first tree further behind.
@@ -61,25 +63,19 @@ class TreeSearch:
     def __init__(self, pieces: Pieces, costs: TreeCosts, control: Control) -> None:
         self._pieces, self._control = pieces, control
         self._seed = 0
-        nodes = sorted({node for piece in pieces.listed for node in piece.ends()})
-        gates = list(dict.fromkeys(gate for piece in pieces.listed for gate in piece.gates))
-        node_number = {node: index for index, node in enumerate(nodes)}
-        gate_number = {gate: index for index, gate in enumerate(gates, len(nodes))}
-        variables = [
-            [*(node_number[node] for node in piece.ends()), *(gate_number[gate] for gate in piece.gates)]
-            for piece in pieces.listed
-        ]
+        self._variables, nodes, gates = _numbered_variables(pieces)
         # States remember where a few terminals are long after their last link, as if they never left the rim.
         terminals = [pieces.root, *(pieces.targets if len(pieces.targets) < MOST_PINNED else ())]
-        pinned = [node_number[node] for node in terminals if node in node_number]
-        self._variables = Ragged.of(variables)
-        self._unpinned = Ragged.of([[variable for variable in own if variable not in pinned] for own in variables])
+        pinned = np.flatnonzero(np.isin(nodes, terminals))
+        self._unpinned = self._variables.where(~np.isin(self._variables.items, pinned))
+        self._uses = np.bincount(self._variables.items, minlength=len(nodes) + gates)
+        self._uses[pinned] += 1
         self._scale = costs.scale
-        self._model = _model(self._variables, len(nodes), len(gates), pinned, costs)
-        self._gentle_model = _model(self._variables, len(nodes), len(gates), pinned, _gentle(costs))
-        self._histories = [_histories(piece, pieces) for piece in pieces.listed]
+        self._model = _model(len(nodes), gates, pinned, costs)
+        self._gentle_model = _model(len(nodes), gates, pinned, _gentle(costs))
+        self._histories = np.array([_histories(piece, pieces) for piece in pieces.listed], float)
         self._longest_rim = _LONGEST_RIM * (2 if gates else 1)
-        control.reserve(_BYTES_PER_RIM_PLACE * self._longest_rim * len(variables), "the search for a tree")
+        control.reserve(_BYTES_A_LEAF * len(pieces.listed), "the search for a tree")
 
     def chain(self) -> Tree | None:
         """The tree that takes the pieces one at a time, in their order. None if that is too wide."""
@@ -100,10 +96,12 @@ class TreeSearch:
         return cheapest(found)
 
     def _attempt(self, seed: int, moves: float) -> Tree | None:
-        leaves = _transposed(self._unpinned, len(self._model.uses))
+        leaves = Ragged.grouped(self._unpinned.owners(), self._unpinned.items, len(self._uses))
         children = eliminated(self._unpinned, leaves, self._longest_rim, seed)
         if children is None or (first := self._measured(children)) is None:
             return None
+        if first.effort <= _NOT_WORTH_ANNEALING * len(children):
+            return first
         trees = [first, self._annealed(first, self._gentle_model, _GENTLE_COOLING, moves, seed)]
         best = cheapest(trees) or first
         if best.effort < _CONCEIVABLE_EFFORT:
@@ -111,9 +109,9 @@ class TreeSearch:
         return cheapest(trees)
 
     def _annealed(self, tree: Tree, model: Model, cooling: tuple[float, float], moves: float, seed: int) -> Tree | None:
-        draft = self._draft(tree.children.copy(), model)
-        assert draft is not None  # it was measured before
-        random = np.array([seed])
+        rims = self._rims(tree.children)
+        assert rims is not None  # it was measured before
+        draft, random = self._draft(tree.children.copy(), rims, model), np.array([seed])
         passes = math.ceil(moves / _COOLING_STEPS / len(tree.children))
         passes_in_a_call = max(_MOST_MOVES_IN_A_CALL // len(tree.children), 1)
         first, last = cooling
@@ -124,22 +122,21 @@ class TreeSearch:
                 self._control.tick("searching for a tree", 0)
         return self._measured(children_first(draft.children))
 
-    def _measured(self, children: Array) -> Tree | None:
-        true, gentle = (self._draft(children, model) for model in (self._model, self._gentle_model))
-        if true is None or gentle is None:
-            return None
-        return Tree(self._pieces, children, self._scale * total_cost(true), total_cost(gentle))
+    def _rims(self, children: Array) -> Rims | None:
+        return rims_of(self._variables, self._uses, children, self._longest_rim)
 
-    def _draft(self, children: Array, model: Model) -> Draft | None:
-        if np.diff(self._variables.starts).max() > self._longest_rim:
+    def _measured(self, children: Array) -> Tree | None:
+        if (rims := self._rims(children)) is None:
             return None
-        rows = 2 * len(self._histories)
-        rims, counts = np.empty((2, rows, self._longest_rim), np.int32)
-        marks = np.zeros(len(self._model.uses) + 1, np.int64)
-        histories, states, entries = np.ones((3, rows))
+        true, gentle = (total_cost(self._draft(children, rims, model)) for model in (self._model, self._gentle_model))
+        return Tree(self._pieces, children, self._scale * true, gentle)
+
+    def _draft(self, children: Array, rims: Rims, model: Model) -> Draft:
+        histories, states, entries = np.ones((3, len(rims.widths)))
         histories[: len(self._histories)] = self._histories
-        draft = Draft(children, rims, np.zeros(rows, np.int64), histories, states, entries, marks)
-        return draft if fill_rims(draft, model, self._variables, counts) else None
+        draft = Draft(children, *rims, histories, states, entries, np.zeros(len(self._uses) + 1, np.int64))
+        measure_all(draft, model)
+        return draft
 
 
 def cheapest(trees: Iterable[Tree | None]) -> Tree | None:
@@ -158,17 +155,19 @@ def _gentle(costs: TreeCosts) -> TreeCosts:
     return TreeCosts(*(factor**power for factor in costs))
 
 
-def _model(variables: Ragged, nodes: int, gates: int, pinned: list[int], costs: TreeCosts) -> Model:
+def _numbered_variables(pieces: Pieces) -> tuple[Ragged, Array, int]:
+    """Those of each leaf, with the nodes numbered first. Also the nodes, ascending, and the number of gates."""
+    ends, gates = pieces.ends(), pieces.gates()
+    nodes, node_numbers = np.unique(ends.items, return_inverse=True)
+    distinct_gates, first_uses, gate_numbers = np.unique(gates.items, return_index=True, return_inverse=True)
+    by_first_use = len(nodes) + np.argsort(np.argsort(first_uses))[gate_numbers]
+    owners = np.concatenate([ends.owners(), gates.owners()])
+    variables = Ragged.grouped(np.concatenate([node_numbers, by_first_use]), owners, len(pieces.listed))
+    return variables, nodes, len(distinct_gates)
+
+
+def _model(nodes: int, gates: int, pinned: Array, costs: TreeCosts) -> Model:
     growths = np.repeat([costs.node_growth, costs.gate_growth], [nodes, gates])
     entry_growths = np.repeat([costs.entry_growth, 1.0], [nodes, gates])
-    uses = np.bincount(variables.items, minlength=nodes + gates)
-    uses[pinned] += 1
     entry_growths[pinned] = 1.0
-    return Model(growths, entry_growths, uses, costs.node_growth**_NEGLIGIBLE_NODES)
-
-
-def _transposed(lists: Ragged, count: int) -> Ragged:
-    """For each of `count` items, the lists that hold it."""
-    owners = np.repeat(np.arange(len(lists.starts) - 1), np.diff(lists.starts))
-    order = np.argsort(lists.items, kind="stable")
-    return Ragged(np.searchsorted(lists.items[order], np.arange(count + 1)), owners[order])
+    return Model(growths, entry_growths, costs.node_growth**_NEGLIGIBLE_NODES)

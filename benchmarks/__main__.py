@@ -9,6 +9,7 @@ from benchmarks.infrastructure import infrastructure
 from benchmarks.methods import methods
 from benchmarks.planning import planning
 from benchmarks.public import public
+from benchmarks.scaling import scaling
 from benchmarks.service import service
 
 TABLES = (
@@ -25,6 +26,7 @@ TABLES = (
     service,
     adequacy,
     planning,
+    scaling,
 )
 
 if __name__ == "__main__":

@@ -98,7 +98,7 @@ class Recording:
         self._control.reserve(_BYTES_A_TERM * self._count, "keeping the sweep's arrows")
 
 
-class _Layout(NamedTuple):
+class _Places(NamedTuple):
     steps: Array  # with the place of each table for its number, and how many entries to clear at the target's
     size: int  # of all the places together
     outputs: int
@@ -155,14 +155,14 @@ class Circuit:
         return np.asarray(np.fmin(by_ratios, by_total))  # priorities can overflow, and leave no weight
 
     @cached_property
-    def _reusing(self) -> _Layout:
+    def _reusing(self) -> _Places:
         return self._layout(reuse=True)
 
     @cached_property
-    def _keeping(self) -> _Layout:
+    def _keeping(self) -> _Places:
         return self._layout(reuse=False)
 
-    def _layout(self, reuse: bool) -> _Layout:
+    def _layout(self, reuse: bool) -> _Places:
         """With `reuse`, a table that is done with hands its place to a later one of about its size."""
         last_use = {table: index for index, step in enumerate(self._steps) for table in step}
         rooms = [_rounded_up(size) if reuse else size for size in self._sizes]
@@ -181,13 +181,13 @@ class Circuit:
             for table in {left, right} - {INPUTS} if reuse else ():
                 if last_use[table] == index:
                     free[rooms[table]].append(place[table])
-        return _Layout(np.array(rows, np.int64), size, place[OUTPUTS])
+        return _Places(np.array(rows, np.int64), size, place[OUTPUTS])
 
     @staticmethod
-    def _lanes(layout: _Layout, with_slopes: bool) -> int:
+    def _lanes(layout: _Places, with_slopes: bool) -> int:
         return min(max(_CACHED_VALUES // layout.size, 1 if with_slopes else _MOST_LANES // 4), _MOST_LANES)
 
-    def _by_lanes(self, layout: _Layout, probabilities: Array, with_slopes: bool, prime: int = 0) -> Array:
+    def _by_lanes(self, layout: _Places, probabilities: Array, with_slopes: bool, prime: int = 0) -> Array:
         lanes = self._lanes(layout, with_slopes)
         self._control.reserve(
             8 * (1 + with_slopes) * layout.size * lanes + self._terms.nbytes, "weighing the sweep again"
@@ -200,7 +200,7 @@ class Circuit:
             self._control.observer.progress("weighing again", len(found), len(blocks))
         return np.hstack(found)
 
-    def _run(self, layout: _Layout, with_slopes: bool, prime: float, probabilities: Array) -> Array:
+    def _run(self, layout: _Places, with_slopes: bool, prime: float, probabilities: Array) -> Array:
         modes, lanes = probabilities.shape
         values = np.empty((layout.size, lanes))
         values[:modes], values[modes : self._sizes[INPUTS]] = probabilities, self._constants[:, None]
@@ -216,7 +216,7 @@ class Circuit:
             _pull(steps, self._terms, values, slopes)
         return np.vstack([outcomes, slopes[:modes]])
 
-    def _pieces(self, layout: _Layout, lanes: int) -> Iterator[Array]:
+    def _pieces(self, layout: _Places, lanes: int) -> Iterator[Array]:
         marks = np.searchsorted(self._ends[:-1], np.arange(0, self.size + 1, _MOST_PRODUCTS // lanes))
         for first, last in pairwise([*marks.tolist(), len(layout.steps)]):
             yield layout.steps[first:last]

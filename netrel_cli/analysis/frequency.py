@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from netrel_cli.errors import BadValue, InputError, shown
-from netrel_cli.model.life import HOURS_A_YEAR
+from netrel_cli.model.life import HOURS_A_YEAR, cycles_a_year
 from netrel_cli.model.network import Component
 from netrel_cli.model.quantities import Settings
 
@@ -47,7 +47,7 @@ def _cycle_rate(settings: Settings) -> float:
         return 0.0
     down, up = settings.odds()
     if life.failures and life.mttr:
-        return HOURS_A_YEAR / float(life.mean_life() + life.mttr.value())
+        return cycles_a_year(life)
     if not down or not up:
         return 0.0
     if not life.mttr or not life.mttr.value():

@@ -11,6 +11,7 @@ from netrel_cli.analysis.problems.demands import Level, levels_in
 from netrel_cli.control import Control
 from netrel_cli.errors import shown
 from netrel_cli.model.checks import separated_terminal
+from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import plain
 
 
@@ -34,10 +35,14 @@ def _explanation(problem: Problem, level: Level) -> str | None:
     assert level.demand is not None
     most = plain(problem.capacity(best))
     text = f"even with everything at its best, at most {most} can flow, and the demand is {plain(level.demand)}"
-    links = problem.network.links
-    if links and level.demand < math.inf and not any(link.settings.states_capacity for link in links):
-        return f"{text}; no link states a capacity, so each carries 1. --link-capacity gives them another, such as inf"
-    return text
+    return text + advice_on_capacities(problem.network) if level.demand < math.inf else text
+
+
+def advice_on_capacities(network: Network) -> str:
+    """To end a warning that a demand cannot be met."""
+    if network.links and not any(link.settings.states_capacity for link in network.links):
+        return "; no link states a capacity, so each carries 1. --link-capacity gives them another, such as inf"
+    return ""
 
 
 def _unreached(problem: Problem, system: System) -> list[str]:

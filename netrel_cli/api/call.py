@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from netrel_cli.api.loading import load, side_file_options
 from netrel_cli.api.options import (
@@ -20,6 +21,9 @@ from netrel_cli.model.result import RESULT_FORMAT_VERSION, Result
 from netrel_cli.model.supplied import GivenPath, GivenVectors, Pair, Profile
 from netrel_cli.support.runtime import UNCOMPILED, kernels_are_compiled
 from netrel_cli.support.version import __version__
+
+if TYPE_CHECKING:
+    from netrel_cli.analysis.workers import Workers
 
 _MOST_LINKS_INTERPRETED = 100  # on a larger network, starting uncompiled would nearly always be time lost
 
@@ -71,6 +75,12 @@ class Call:
 
     def recorded(self, result: Result) -> Result:
         return replace(result, meta={**self.meta, **result.meta}, network=self.network)
+
+
+def cluster_at(scheduler: str | None) -> AbstractContextManager[Workers | None]:
+    from netrel_cli.analysis.workers.cluster import connected
+
+    return connected(scheduler) if scheduler else nullcontext()
 
 
 def provenance(command: str, options: Mapping[str, object], seed: int, sha256: str) -> dict[str, Any]:

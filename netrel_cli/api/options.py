@@ -58,6 +58,9 @@ class Options(TypedDict, total=False):
     observer: Observer  # for the command line; not part of the public API
 
 
+_LEAST_SAMPLES = 100  # of states. Fewer give no interval worth the name
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
@@ -106,6 +109,21 @@ def positive(value: Number | None, name: str, at_most_one: bool = False) -> floa
     if not number:
         raise InputError(f"{flag(name)} must be above 0")
     return float(number)
+
+
+def stopping(
+    rel_error: Number | None = None, time_limit: Number | None = None, samples: Number | None = None
+) -> dict[str, Any]:
+    """The options that say when to stop, checked, by their names."""
+    return {
+        "samples": whole(samples, "samples", least=_LEAST_SAMPLES),
+        "rel_error": positive(rel_error, "rel_error", at_most_one=True),
+        "time_limit": positive(time_limit, "time_limit"),
+    }
+
+
+def coverage_of(value: Number | None) -> float | None:
+    return positive(value, "coverage", at_most_one=True)
 
 
 def listed(value: object) -> list[str]:

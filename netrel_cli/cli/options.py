@@ -122,10 +122,16 @@ exact_option = click.option("--exact", is_flag=True, help="Exit with 3 rather th
 time_limit_option = click.option(
     "--time-limit", metavar="S", help="Stop after about S seconds, with the best answer so far."
 )
+rel_error_option = click.option(
+    "--rel-error", metavar="E", help="Stop once the gap of bounds, or the standard error, is this share of the figure."
+)
+samples_option = click.option("--samples", metavar="N", help="The most states to draw, if sampling.")
 service_option = click.option(
     "--service", is_flag=True, help="For every node at once, by their weights, as `service` asks."
 )
-scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run any sampling on this Dask cluster.")
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run any sampling, or pairs, on this Dask cluster."
+)
 profile_option = click.option(
     "--profile", type=FILE, metavar="FILE", help="A row for each period: a column `factor`, or one for each node."
 )

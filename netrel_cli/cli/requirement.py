@@ -10,7 +10,7 @@ from netrel_cli.cli.terminal import complain
 from netrel_cli.errors import located
 from netrel_cli.formats.text import numbers
 
-_ROUNDING = 1e-12  # an exact 0.81 may be computed as 0.8099999999999999
+_LENIENCE = 1e-12  # an exact 0.81 may be computed as 0.8099999999999999
 _PLACE_WORDS = (("node", "of"), ("source", "from"), ("sink", "to"), ("demand", "at demand"))
 
 require_option = click.option(
@@ -25,7 +25,9 @@ class Requirement:
         """It is read before the work, so that a mistake shows at once."""
         self._text = text
         with located(None):
-            self._required = numbers.probability(text or "0", "--require")
+            required = numbers.probability(text or "0", "--require")
+        self._least_reliability = float(required) * (1 - _LENIENCE)
+        self._most_risk = float(1 - required) * (1 + _LENIENCE)
 
     def exit_status(self, rows: list[Row]) -> int:
         """1 if a row falls short, after a message about the worst."""
@@ -36,14 +38,13 @@ class Requirement:
         where = "".join(f" {word} {worst[key]}" for key, word in _PLACE_WORDS if worst.get(key) is not None)
         risk = worst["unreliability_high"]
         least = 1 - risk if worst["status"] == "estimate" else _reliability(worst)
-        value = f"1 - {risk:.6g}" if risk < _ROUNDING else f"{least:.15g}"
+        value = f"1 - {risk:.6g}" if risk < _LENIENCE else f"{least:.15g}"
         verb = "is" if worst["status"] == "exact" else "may be as low as"
         complain(f"the reliability{where} {verb} {value}, below the required {self._text}")
         return 1
 
     def _falls_short(self, row: Row) -> bool:
-        too_risky = row["unreliability_high"] > (1 - self._required) * (1 + _ROUNDING)
-        return bool(too_risky or _reliability(row) < self._required * (1 - _ROUNDING))
+        return bool(row["unreliability_high"] > self._most_risk or _reliability(row) < self._least_reliability)
 
 
 def _reliability(row: Row) -> float:

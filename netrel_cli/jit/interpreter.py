@@ -21,20 +21,20 @@ class Unfit(Exception):
     """The call must be compiled. It has changed nothing."""
 
 
-class _Budget:
+class _Allowance:
     steps: float = _STEPS
 
 
 def _spend(steps: int) -> None:
-    _Budget.steps -= steps
-    if _Budget.steps < 0:
+    _Allowance.steps -= steps
+    if _Allowance.steps < 0:
         raise Unfit
 
 
 def _counted_range(*bounds: int) -> Iterator[int]:
     for each in range(*bounds):
-        _Budget.steps -= 1
-        if _Budget.steps < 0:
+        _Allowance.steps -= 1
+        if _Allowance.steps < 0:
             raise Unfit
         yield each
 

@@ -80,3 +80,10 @@ def long_run_odds(life: Life) -> tuple[float, float]:
     if working == math.inf:
         return 0.0, 1.0
     return float(repairing / (working + repairing)), float(working / (working + repairing))
+
+
+@lru_cache(maxsize=4096)
+def cycles_a_year(life: Life) -> float:
+    """Of failure and repair, for a life that has long-run odds."""
+    assert life.mttr
+    return HOURS_A_YEAR / float(life.mean_life() + life.mttr.value())

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -87,9 +89,17 @@ def plain(state: State) -> int | float | Decimal | str:
         return state
     if state.denominator == 1:
         return state.numerator
-    if Fraction(repr(float(state))) == state:
+    if Decimal(repr(float(state))).as_integer_ratio() == state.as_integer_ratio():
         return float(state)
     places = state.denominator.bit_length()
     digits = str(state.numerator * 10**places // state.denominator)
     significant = digits.rstrip("0")
     return Decimal(f"{significant}e{len(digits) - len(significant) - places}")
+
+
+def exact_sum(values: Iterable[Fraction]) -> Fraction:
+    """Like `sum`, which spends most of its time on reducing each partial sum."""
+    numerators: defaultdict[int, int] = defaultdict(int)
+    for value in values:
+        numerators[value.denominator] += value.numerator
+    return sum((Fraction(numerator, denominator) for denominator, numerator in numerators.items()), ZERO)

@@ -102,7 +102,7 @@ def test_ratios_below_1_do_not_shrink_it():
     network["links"] += [{"from": "49", "to": "far", "q": 0.5}] * 40
     whole, dropping, own = circuits(network, lambda own: np.where(own == 0.5, 0.9, own), 1e-6)
     truth, found = whole.outcomes(own[:, None]), dropping.outcomes(own[:, None])
-    assert 1e-13 < (truth - found).sum() <= dropping.missing(own[:, None], found)[0] * (1 + 1e-12)
+    assert 1e-13 < (truth - found).sum() <= dropping.missing(own[:, None], found)[0] + 1e-14
 
 
 def test_a_life_without_end_counts_however_unlikely_it_is():

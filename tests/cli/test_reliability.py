@@ -166,7 +166,7 @@ def test_pairs(netrel):
 
 @pytest.mark.usefixtures("grid12")
 def test_pairs_that_need_all_the_memory_get_it_whatever_the_jobs(netrel, monkeypatch):
-    monkeypatch.setattr("netrel_cli.analysis.commands.pairs._LEAST_SHARE", 1)
+    monkeypatch.setattr("netrel_cli.analysis.commands.pairs._LEAST_MEMORY_SHARE", 1)
     line = "reliability g.txt --link-p 0.9 --pairs p.txt --max-memory 340M"
     together = netrel(f"{line} --jobs 4", p_txt="1 144\n144 1\n")
     assert together.column("status", str) == ["exact", "exact"]

@@ -27,7 +27,7 @@ def compare_kernels(patch, calls_each):
             return kernel.compiled(*arguments)
         arrays = _arrays(arguments)
         before = [array.copy() for array in arrays]
-        patch.setattr(interpreter._Budget, "steps", STEPS_A_CALL)
+        patch.setattr(interpreter._Allowance, "steps", STEPS_A_CALL)
         try:
             interpreted = interpreter.attempt(kernel, arguments)
         except interpreter.Unfit as unfit:

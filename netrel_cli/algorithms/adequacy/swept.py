@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks, Span
+from netrel_cli.algorithms.sweep.driver.budgets import MOST_EXCESS
 from netrel_cli.algorithms.sweep.driver.driver import NOTHING_YET, Driver, Routes
 from netrel_cli.algorithms.sweep.driver.routes import Swept
 from netrel_cli.algorithms.sweep.effort import MERGE_EFFORT, Effort, OutOfEffort
@@ -19,8 +20,6 @@ from netrel_cli.algorithms.system import Band, coarsened
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
-
-_MOST_EXCESS = 10.0  # times the effort left, that a period may seem to need once it has had its trial
 
 
 def effort_to_prepare(loaded: Loaded) -> int:
@@ -93,7 +92,7 @@ class PeriodSweeps:
             if self._last_driver:
                 self._last_driver.rest()
             self._last_driver = driver
-        if wanted and driver.has_had_trials and driver.expected(wanted) > _MOST_EXCESS * effort.left:
+        if wanted and driver.has_had_trials and driver.expected(wanted) > MOST_EXCESS * effort.left:
             raise OutOfEffort
         gap = self.risks().summed(self._loaded.counts).relative_gaps[0]
         if not driver.give_a_turn(wanted, effort, insists=True, task=f"tightening a relative gap of {gap:.1e}"):

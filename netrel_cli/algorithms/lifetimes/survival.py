@@ -14,7 +14,7 @@ from netrel_cli.algorithms.circuit import FAILING, WORKING, Circuit
 from netrel_cli.algorithms.flow_graph import ModeTable, Ragged
 from netrel_cli.algorithms.structure import pruned, relevant_blocks, with_fixed_root
 from netrel_cli.algorithms.sweep.driver.budgets import Budget
-from netrel_cli.algorithms.sweep.driver.driver import NOTHING_YET, Aim, Arrows, Driver, Routes
+from netrel_cli.algorithms.sweep.driver.driver import NOTHING_YET, Aim, Driver, Routes, Tracing
 from netrel_cli.algorithms.sweep.driver.exactness import CLOSE_GAP, ROUNDING, is_exact
 from netrel_cli.algorithms.sweep.driver.routes import Swept
 from netrel_cli.algorithms.sweep.effort import Effort
@@ -72,7 +72,7 @@ class Survival:
 
     def record_in_full(self, budget: Budget) -> bool:
         """One circuit for all times. False if that does not fit, or if it was there already."""
-        driver = Driver(self._layouts, arrows=Arrows()) if self._layouts else None
+        driver = Driver(self._layouts, tracing=Tracing()) if self._layouts else None
         if self.is_whole or (driver and not driver.try_in_full(budget.exact, self._control.deadline)):
             return False
         self._record(driver)
@@ -149,7 +149,7 @@ class Survival:
                 return
             is_tried[chosen := loose[(len(loose) - 1) // 2]] = True
             probabilities = self.probabilities(times[[chosen]])
-            driver = Driver(self._layouts, Routes.TREE, Arrows(probabilities[:, 0]))
+            driver = Driver(self._layouts, Routes.TREE, Tracing(probabilities[:, 0]))
             with effort.part(_EFFORT_SHARE * effort.left) as own:
                 driver.close_in(
                     self._aim(probabilities, None if tolerances is None else tolerances[chosen]), own, insists=True

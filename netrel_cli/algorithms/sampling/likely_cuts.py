@@ -36,7 +36,7 @@ _NEVER = 1 << 40  # the weight of a component that cannot be part of a shortfall
 _NEGLIGIBLE_SHARE = 1e-3  # of the chance of the cuts found. The search ends when those missed should add less
 _SEARCHED_LEVELS = 5
 _ROOMY_QUANTILE = 0.1  # of the arcs' weights. A cut through a link with this much to spare does not count as a tie
-_TIME_SHARE = 0.2  # of what is left of --time-limit
+_SEARCH_TIME_SHARE = 0.2  # of what is left of --time-limit
 
 # The flows of a search, beyond one for each terminal. More leave less to allow for, later.
 _USUAL_FLOWS, _FLOWS_AN_EDGE = 3000, 3
@@ -86,7 +86,7 @@ class _Region(NamedTuple):
 
 def likely_cuts(system: System, levels: Sequence[int], control: Control) -> LikelyCuts:
     """For a system whose modes are all possible, and ascending levels."""
-    finder, edges = _Finder(system, control.with_time_share(_TIME_SHARE)), len(system.edges) + 1
+    finder, edges = _Finder(system, control.with_time_share(_SEARCH_TIME_SHARE)), len(system.edges) + 1
     searched = sorted({levels[round(at)] for at in np.linspace(0, len(levels) - 1, _SEARCHED_LEVELS)})
     searches = [(level, tilt) for level in searched for tilt in finder.tilts(level)]
     missed = Missed.anything(len(levels))

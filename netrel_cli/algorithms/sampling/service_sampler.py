@@ -1,36 +1,57 @@
-"""Sample which nodes the root reaches. One set of samples serves every node."""
+"""Sample which nodes the root reaches. One set of samples serves every node.
+
+Each sample is a *lane*: one bit of a word. A component's word says in which lanes it is up, a node's says in which it
+is reached, and one search serves all 64.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.flow_graph import Ragged
-from netrel_cli.algorithms.machine import unsigned
+from netrel_cli.algorithms.machine import count_ones, lowest_one, unsigned
 from netrel_cli.algorithms.sampling.blind_spots import BlindSpot
 from netrel_cli.algorithms.sampling.intervals import Estimate, weighted_estimate, wilson_estimate
 from netrel_cli.algorithms.sampling.rounds import Batch, Runner, Sampling, Target, in_rounds
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of
 from netrel_cli.algorithms.system import System
+from netrel_cli.algorithms.words import WORD_BITS
 from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
-_BATCH_WORK = 1 << 21  # samples times components
+_BATCH_WORK = 1 << 23  # samples times components
 _FIRST_ROUND = 4096
+_ALL_LANES, _FIRST_LANE = np.int64(-1), np.int64(1)
 _PLAIN_SAMPLES = BlindSpot(1.0, 1.0, 0.0)  # a rare failure that cuts everyone off may not have shown
 
 
 class Wiring(NamedTuple):
     """A system with capacities of 0 and 1, as arrays."""
 
-    down: Array  # each component's probability of having no capacity
+    spacings: Array  # of each component's failures: the mean of an exponential, whose floor is the samples between two
     leaving: Ragged  # the arcs out of each node
     heads: Array
     needs: Ragged  # the components that must all be up for each arc to be
     weights: Array  # of each node; they sum to 1
     root: int
+
+
+class Scratch(NamedTuple):
+    up: Array  # the lanes of each component
+    reached: Array  # the lanes of each node
+    queue: Array  # a ring, with room for every node and one more
+    is_queued: Array
+    shares: Array  # of the weight that is cut off, in each lane
+
+    @staticmethod
+    def of(wiring: Wiring) -> Scratch:
+        nodes = len(wiring.weights)
+        up, reached, queue = (np.zeros(length, np.int64) for length in (len(wiring.spacings), nodes, nodes + 1))
+        return Scratch(up, reached, queue, np.zeros(nodes, np.bool_), np.zeros(WORD_BITS))
 
 
 class Sampled(NamedTuple):
@@ -50,15 +71,15 @@ def sample_service(
     def median_error(sums: Array, samples: int) -> float:
         return float(np.median([estimate.rel_error for estimate in by_node(sums, samples).values()]))
 
-    size = max(_BATCH_WORK // len(system.modes), 1)
-    sampling = Sampling(sample_batch, _wiring(system, weights), size, _FIRST_ROUND, median_error)
+    size = WORD_BITS * math.ceil(_BATCH_WORK / len(system.modes) / WORD_BITS)
+    sampling = Sampling(sample_batch, wiring_of(system, weights), size, _FIRST_ROUND, median_error)
     sums, drawn = in_rounds(sampling, target, control, run)
     total, squares = sums[-2:].tolist()
     summary = weighted_estimate(np.array([total, squares, 0.0]), drawn, _PLAIN_SAMPLES)
     return Sampled(by_node(sums, drawn), summary, drawn)
 
 
-def _wiring(system: System, weights: Mapping[int, float]) -> Wiring:
+def wiring_of(system: System, weights: Mapping[int, float]) -> Wiring:
     arcs = [
         (*arc, (piece.component, *piece.gates))
         for piece in pieces_of(system, system.edges, 1).listed
@@ -69,8 +90,11 @@ def _wiring(system: System, weights: Mapping[int, float]) -> Wiring:
         leaving[tail].append(index)
     of_nodes = np.zeros(system.node_count)
     of_nodes[list(weights)] = list(weights.values())
+    down = np.array([modes.splits([1])[0][0] for modes in system.modes])
+    with np.errstate(divide="ignore", over="ignore"):
+        spacings = 1 / np.abs(np.log1p(-np.minimum(down, 1.0)))
     return Wiring(
-        np.array([modes.splits([1])[0][0] for modes in system.modes]),
+        spacings,
         Ragged.of(leaving),
         np.array([head for _, head, _ in arcs], np.int64),
         Ragged.of([needs for _, _, needs in arcs]),
@@ -81,45 +105,65 @@ def _wiring(system: System, weights: Mapping[int, float]) -> Wiring:
 
 def sample_batch(wiring: Wiring, batch: Batch) -> Array:
     """How often each node was cut off; then the sum of the weighted shares that were, and that of their squares."""
-    nodes = len(wiring.weights)
-    sums = np.zeros(nodes + 2)
-    is_up, seen, queue = np.empty(len(wiring.down), np.bool_), np.empty(nodes, np.bool_), np.empty(nodes, np.int64)
-    _sample(wiring, np.random.default_rng(batch[:2]), batch.samples, is_up, seen, queue, sums)
+    nodes, random = len(wiring.weights), np.random.default_rng(batch[:2])
+    sums, scratch = np.zeros(nodes + 2), Scratch.of(wiring)
+    with np.errstate(over="ignore", invalid="ignore"):
+        next_failures = np.floor(random.standard_exponential(len(wiring.spacings)) * wiring.spacings)
+    _sample(wiring, random, batch.samples, next_failures, scratch, sums)
     return sums
 
 
 @kernel
-def _search(wiring: Wiring, is_up: Array, seen: Array, queue: Array) -> None:
-    for node in range(len(seen)):
-        seen[node] = False
-    queue[0], seen[wiring.root] = wiring.root, True
-    done, found = 0, 1
-    while done < found:
-        node = unsigned(queue[done])
-        done += 1
+def _draw(spacings: Array, random: np.random.Generator, first: int, next_failures: Array, up: Array) -> None:
+    """The lanes are the samples from the `first`. Only failures take a draw, so rare ones are cheap."""
+    for component in range(len(up)):
+        up[component] = _ALL_LANES
+        while next_failures[component] < first + WORD_BITS:
+            up[component] ^= _FIRST_LANE << (int(next_failures[component]) - first)
+            next_failures[component] += 1.0 + np.floor(random.standard_exponential() * spacings[component])
+
+
+@kernel
+def search(wiring: Wiring, scratch: Scratch) -> None:
+    """Fill `reached` from `up`. A node goes round the queue again whenever it is reached in more lanes."""
+    up, reached, queue, is_queued = scratch.up, scratch.reached, scratch.queue, scratch.is_queued
+    for node in range(len(reached)):
+        reached[node] = 0
+    queue[0], reached[wiring.root] = wiring.root, _ALL_LANES
+    front, back = 0, 1
+    while front != back:
+        node = unsigned(queue[front])
+        front, is_queued[node] = (front + 1 if front + 1 < len(queue) else 0), False
         for index in range(wiring.leaving.starts[node], wiring.leaving.starts[node + unsigned(1)]):
             arc = wiring.leaving.items[unsigned(index)]
             head = unsigned(wiring.heads[unsigned(arc)])
-            if not seen[head]:
-                is_open = True
+            lanes = reached[node] & ~reached[head]
+            if lanes:
                 for need in range(wiring.needs.starts[unsigned(arc)], wiring.needs.starts[unsigned(arc + 1)]):
-                    is_open &= is_up[unsigned(wiring.needs.items[unsigned(need)])]
-                if is_open:
-                    queue[found], seen[head] = head, True
-                    found += 1
+                    lanes &= up[unsigned(wiring.needs.items[unsigned(need)])]
+                reached[head] |= lanes
+                if lanes and not is_queued[head]:
+                    queue[back], is_queued[head] = head, True
+                    back = back + 1 if back + 1 < len(queue) else 0
 
 
 @kernel
 def _sample(
-    wiring: Wiring, random: np.random.Generator, samples: int, is_up: Array, seen: Array, queue: Array, sums: Array
+    wiring: Wiring, random: np.random.Generator, samples: int, next_failures: Array, scratch: Scratch, sums: Array
 ) -> None:
-    for _ in range(samples):
-        for component in range(len(is_up)):
-            is_up[component] = random.random() >= wiring.down[component]
-        _search(wiring, is_up, seen, queue)
-        share = 0.0
-        for node in range(len(seen)):
-            sums[node] += not seen[node]
-            share += 0.0 if seen[node] else wiring.weights[node]
-        sums[-2] += share
-        sums[-1] += share * share
+    shares = scratch.shares
+    for first in range(0, samples, WORD_BITS):
+        _draw(wiring.spacings, random, first, next_failures, scratch.up)
+        search(wiring, scratch)
+        in_use = _ALL_LANES if samples - first >= WORD_BITS else ~(_ALL_LANES << (samples - first))
+        for node in range(len(wiring.weights)):
+            cut_off = in_use & ~scratch.reached[node]
+            sums[node] += count_ones(cut_off)
+            while cut_off:
+                lane = lowest_one(cut_off)
+                shares[lane] += wiring.weights[node]
+                cut_off ^= _FIRST_LANE << lane
+        for lane in range(WORD_BITS):
+            sums[-2] += shares[lane]
+            sums[-1] += shares[lane] * shares[lane]
+            shares[lane] = 0.0

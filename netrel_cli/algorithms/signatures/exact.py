@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import product
 
 from netrel_cli.algorithms.structure import pruned
-from netrel_cli.algorithms.sweep.driver.driver import Arrows, Driver, Routes
+from netrel_cli.algorithms.sweep.driver.driver import Driver, Routes, Tracing
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine.traces import ChainTrace, TreeTrace
 from netrel_cli.algorithms.sweep.evaluators.counting import count_histories
@@ -17,7 +17,7 @@ from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.system import Band, Modes, System
 from netrel_cli.control import Control
 
-_CHAIN_ADVANTAGE = 30  # a chain holds only the terms that a state has, and has larger moduli
+_CHAIN_ADVANTAGE_IN_COUNTING = 30  # a chain holds only the terms that a state has, and has larger moduli
 
 
 def ordered_bell_numbers(largest: int) -> list[int]:
@@ -48,7 +48,7 @@ def _traced(
     if core is None:
         return None
     layouts = Layouts(core, Band(1, capacities[-1]), control)
-    return Driver(layouts, routes, Arrows(chain_advantage=_CHAIN_ADVANTAGE)).in_full(effort).trace
+    return Driver(layouts, routes, Tracing(chain_advantage=_CHAIN_ADVANTAGE_IN_COUNTING)).in_full(effort).trace
 
 
 def _count(

@@ -22,7 +22,7 @@ from netrel_cli.jit import Array, inline_kernel, kernel
 
 _CHUNK = 1 << 16
 _MOST_CHANGES = 66  # a state with more comes after all 2^66 subsets of its changes
-_ROUNDING = 4e-16
+_COVERAGE_SLACK = 4e-16
 _COVERAGE_ERROR = 1e-14
 
 
@@ -68,7 +68,7 @@ class Ranking:
 
     def chunks(self, top: int | None, coverage: float | None) -> Iterator[Chunk]:
         """States until either target is met. A coverage of 1 means all of them."""
-        target = math.inf if coverage is None or coverage >= 1 else coverage - _ROUNDING
+        target = math.inf if coverage is None or coverage >= 1 else coverage - _COVERAGE_SLACK
         queue = Queue.empty()._replace(heap=np.zeros((1, 2), np.int64))
         queue.heap[0, 1], queue.sizes[HEAP_SIZE] = -1, 1  # the likeliest state: no cost, no change
         total = np.zeros(2)

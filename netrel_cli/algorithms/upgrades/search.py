@@ -24,7 +24,7 @@ _WILD_RATIO = 1.5
 _NODES_AT_ONCE = 16  # their sets share the circuit's lanes
 _NODE_WORK = 150_000  # what Python spends on one, in products of a circuit
 _NODE_BYTES = 400
-_ROUNDING = 1e-14  # of the unreliability that a floor is taken from
+_FLOOR_SLACK = 1e-14  # of the unreliability that a floor is taken from
 
 
 class Found(NamedTuple):
@@ -32,7 +32,7 @@ class Found(NamedTuple):
     floor: float  # no plan within the budget is below it
 
 
-class _Node(NamedTuple):
+class _Branch(NamedTuple):
     """The plans that add some of the `rest` to the `chosen`."""
 
     floor: float
@@ -50,7 +50,7 @@ class Search:
             choices.components, choices.components[(choices.ratios > _WILD_RATIO) & (choices.costs <= budget)]
         )
         self._serial = count()
-        self._waiting: list[_Node] = []
+        self._waiting: list[_Branch] = []
 
     def run(self, known: tuple[int, ...]) -> Found:
         """`known` is a set within the budget to start from, such as the best for a smaller one."""
@@ -89,11 +89,11 @@ class Search:
 
     def _queue(self, floor: float, chosen: tuple[int, ...], cost: int, rest: Array) -> None:
         if self._may_win(floor, cost):
-            heapq.heappush(self._waiting, _Node(floor, next(self._serial), chosen, cost, rest))
+            heapq.heappush(self._waiting, _Branch(floor, next(self._serial), chosen, cost, rest))
 
     def _take_some(self) -> None:
         choices, sets = self._choices, []
-        nodes: list[_Node] = []
+        nodes: list[_Branch] = []
         while self._waiting and len(nodes) < _NODES_AT_ONCE:
             node = heapq.heappop(self._waiting)
             if self._may_win(node.floor, node.cost):
@@ -110,7 +110,7 @@ class Search:
             self._branch(node._replace(floor=max(node.floor, with_all.unreliability)), now, with_wild)
             choices.work += _NODE_WORK
 
-    def _branch(self, node: _Node, now: Outlook, with_wild: Outlook) -> None:
+    def _branch(self, node: _Branch, now: Outlook, with_wild: Outlook) -> None:
         self._offer(Plan(node.chosen, node.cost, now.unreliability))
         if not len(node.rest):
             return
@@ -133,13 +133,13 @@ class Search:
         else:
             self._queue_each(node, tame, knapsack.floors(np.arange(len(tame)), np.full(len(tame), money)))
 
-    def _offer_one_more(self, node: _Node, now: Outlook) -> None:
+    def _offer_one_more(self, node: _Branch, now: Outlook) -> None:
         values = now.with_each[node.rest]
         equal = node.rest[values <= values.min() * (1 + SAME)]
         best = int(equal[np.argmin(self._choices.costs[equal])])
         self._offer(Plan((*node.chosen, best), node.cost + int(self._choices.costs[best]), float(now.with_each[best])))
 
-    def _queue_each(self, node: _Node, order: Array, floors: Array) -> None:
+    def _queue_each(self, node: _Branch, order: Array, floors: Array) -> None:
         """Branch i takes candidate i and none before it. One that can afford nothing more was offered already."""
         costs = self._choices.costs[order]
         cheapest_after = np.minimum.accumulate(costs[::-1])[::-1][1:]
@@ -169,4 +169,6 @@ class _Knapsack:
         reach = self._spent[firsts] + money.astype(float)
         last = np.searchsorted(self._spent, reach, side="right") - 1
         gains = self._gained[last] + self._rates[last] * (reach - self._spent[last]) - self._gained[firsts]
-        return np.asarray(self._unreliability * (1 - _ROUNDING) - self._growth * (gains + _ROUNDING * self._gained[-1]))
+        return np.asarray(
+            self._unreliability * (1 - _FLOOR_SLACK) - self._growth * (gains + _FLOOR_SLACK * self._gained[-1])
+        )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Risks, Span
+from netrel_cli.analysis.hopeless import advice_on_capacities
 from netrel_cli.analysis.methods.adequacy import Found, best_risks
 from netrel_cli.analysis.methods.answers import SUM_ERROR
 from netrel_cli.analysis.methods.request import Request
@@ -59,7 +60,7 @@ def adequacy(
     if status := next((row["status"] for row in result if row["status"] != "exact"), None):
         _say_why(status, problem, found, request, control)
     if summary["lole_low"] >= summary["periods"] * (1 - 2 * SUM_ERROR):
-        _warn_of_certain_loss(network, control)
+        control.observer.warn(f"every period falls short, whatever works{advice_on_capacities(network)}")
     return result
 
 
@@ -113,10 +114,3 @@ def _say_why(status: str, problem: AdequacyProblem, found: Found, request: Reque
         control.observer.warn(f"{why}, so the status is {status}, not exact")
     if found.sampled and found.sampled.near_ties.any():
         control.observer.warn(f"{of_ties}; they count as losses, except in lole_low")
-
-
-def _warn_of_certain_loss(network: Network, control: Control) -> None:
-    text = "every period falls short, whatever works"
-    if network.links and not any(link.settings.states_capacity for link in network.links):
-        text += "; no link states a capacity, so each carries 1. --link-capacity gives them another, such as inf"
-    control.observer.warn(text)

@@ -22,7 +22,7 @@ from netrel_cli.model.quantities import ONE, Capacity, plain
 from netrel_cli.model.result import Result, Row
 from netrel_cli.model.supplied import Pair
 
-_LEAST_SHARE = 512 << 20  # enough for the trials of an order, so that every share chooses the same one
+_LEAST_MEMORY_SHARE = 512 << 20  # enough for the trials of an order, so that every share chooses the same one
 _SOURCE_SHARE = 2 << 30  # of the memory, for all the pairs from one source
 _LEAST_GROUP = 4  # pairs from one source. Fewer are quicker one by one, since each can leave out more of the network
 _RELIABILITY = 2 + COLUMNS.index("reliability")
@@ -187,7 +187,7 @@ def _side_by_side(control: Control, share: int, tasks: int) -> Control:
 def _run_here(job: Job, pairs: Sequence[Pair], control: Control) -> Iterator[Outcome]:
     """Pairs run side by side in a share of the memory each. Those that need more run afterwards, alone."""
     alone = job._replace(jobs=control.jobs)
-    control = _side_by_side(control, _LEAST_SHARE, len(pairs))
+    control = _side_by_side(control, _LEAST_MEMORY_SHARE, len(pairs))
     if control.jobs < 2 or job.request.method in ("bounds", "states"):
         yield from (answer_pair(alone, pair) for pair in pairs)
         return

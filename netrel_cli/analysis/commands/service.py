@@ -23,7 +23,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import listing
 from netrel_cli.model.life import HOURS_A_YEAR
 from netrel_cli.model.network import Network
-from netrel_cli.model.quantities import plain
+from netrel_cli.model.quantities import exact_sum, plain
 from netrel_cli.model.result import Result, Row
 
 COLUMNS = ("node", "weight", *Answer._fields[:-1])
@@ -37,9 +37,8 @@ def service(network: Network, summary: bool, request: Request, control: Control,
     if summary:
         require_some_weight(network, weights)
     rates = cycle_rates(problem.problem.components) if request.frequency else None
-    served = best_service(
-        problem, shares_of(problem, weights), rates, request, control.within(request.time_limit), cluster
-    )
+    limited = control.within(request.time_limit)
+    served = best_service(problem, shares_of(problem, weights), rates, request, limited, cluster, summary_only=summary)
     result = customer_rows(problem, weights, served, request.frequency)
     warn_of_unreachable(problem, control)
     if summary:
@@ -67,7 +66,7 @@ def customer_rows(problem: ServiceProblem, weights: list[Fraction], served: Serv
 def _summary(problem: ServiceProblem, weights: list[Fraction], served: Served, with_frequency: bool) -> dict[str, Any]:
     shares = {node: share for node, share in shares_of(problem, weights).items() if share}
     mean = _mean(shares, served)
-    total = plain(sum(weights, Fraction(0)))
+    total = plain(exact_sum(weights))
     summary: dict[str, Any] = {"weight": total if isinstance(total, int) else float(total)}
     summary |= dict(zip(Answer._fields[1:-1], mean[1:-1], strict=True))
     if not with_frequency:

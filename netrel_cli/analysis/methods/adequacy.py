@@ -30,7 +30,7 @@ _ALLOWANCE_WORK = 300_000_000  # that a narrower allowance for missed cuts is wo
 _TRIAL_WORK = 3_000_000  # of a listing, which goes on only if that leaves less than this gap:
 _PROMISING_GAP = 1e-3
 _SWEEPS_A_PERIOD = 6  # as is usual. With too many periods for that, `auto` sweeps none
-_CLOSE_GAP = 1e-8  # sweeps go past it only while that is cheap
+_GAP_OF_A_PERIOD = 1e-8  # sweeps go past it only while that is cheap
 _STAGES = (1e-2, 1e-4, 1e-6)  # gaps that all periods reach before any goes further
 
 
@@ -73,7 +73,7 @@ def _within(sampled: SampledRisks, known: Risks, loaded: Loaded) -> SampledRisks
 class _Bounds:
     def __init__(self, loaded: Loaded, each_row: bool, request: Request) -> None:
         self._loaded, self._each_row, self._request = loaded, each_row, request
-        self._goal = ROUNDING if request.exact else request.rel_error or _CLOSE_GAP
+        self._goal = ROUNDING if request.exact else request.rel_error or _GAP_OF_A_PERIOD
         self.found = Found(Risks.unknown(loaded), "sweep")
 
     def _gap(self, risks: Risks | None = None) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from netrel_cli.algorithms.sweep.driver.exactness import is_exact
 
 SUM_ERROR = 1e-12  # bounds are widened by this share, to hold despite floating-point sums
-_SAME = 1e-14  # two sums of the same terms, taken in other orders, agree to this
+_REORDERED_SUM_ERROR = 1e-14  # two sums of the same terms, taken in other orders, agree to this
 
 
 class Answer(NamedTuple):
@@ -65,7 +65,7 @@ def between(best: Answer, worst: Answer) -> Answer:
     """For a network that is no better than one and no worse than another."""
     statuses = {best.status, worst.status}
     if statuses == {"exact"} and all(
-        math.isclose(a, b, rel_tol=_SAME) for a, b in zip(best[:2], worst[:2], strict=True)
+        math.isclose(a, b, rel_tol=_REORDERED_SUM_ERROR) for a, b in zip(best[:2], worst[:2], strict=True)
     ):
         return worst
     if "estimate" in statuses:

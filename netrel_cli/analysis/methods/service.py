@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.sweep.driver import budgets
-from netrel_cli.algorithms.sweep.driver.budgets import Budget
-from netrel_cli.algorithms.sweep.driver.driver import Arrows, Driver, Routes
+from netrel_cli.algorithms.sweep.driver.budgets import MOST_EXCESS, Budget
+from netrel_cli.algorithms.sweep.driver.driver import Driver, Routes, Tracing
 from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
+from netrel_cli.algorithms.sweep.driver.routes import Swept
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.engine.traces import TreeTrace
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects, Floored
@@ -30,9 +31,10 @@ from netrel_cli.control import Control, without_garbage_collection
 from netrel_cli.errors import LimitError
 
 _CLOSE = 1e-20  # of the dropped weight: nine digits of any unreliability above 1e-10, with room to spare
+_SUMMARY_GAP = 1e-5  # of a mean, where only that is asked for and it cannot be exact
 _NEARLY_NEVER_SERVED = 0.99  # past it, the chance of being served is found on its own, to keep its digits
 _WORTH_SAMPLING = 1e-4  # of the dropped weight. Samples would not tell smaller chances apart
-_SAMPLING_WORK = 2 * 10**9  # samples times components, unless a limit or a target says how long to go on
+_SAMPLING_WORK = 4 * 10**9  # samples times components, unless a limit or a target says how long to go on
 
 
 class Served(NamedTuple):
@@ -51,8 +53,12 @@ class ServiceAnswers:
         control: Control,
         holds_modes: bool,
         budget: Budget = budgets.SERVICE,
+        enough: float = 0.0,
     ) -> None:
-        """With `holds_modes`, it can also give frequencies and effects. Raises LimitError if no sweep fits."""
+        """With `holds_modes`, it can also give frequencies and effects. Raises LimitError if no sweep fits.
+
+        Where an exact answer is out of reach, it is `enough` to drop so little weight.
+        """
         self._service = service
         # The sweeps end within their share of the time, and what follows them is then not cut short.
         self._deadline = control.with_time_share(budgets.FOLLOWED_TIME_SHARE).deadline
@@ -60,13 +66,17 @@ class ServiceAnswers:
         self._budget = request.within(budget)._replace(exact=budget.exact)
         system = service.system if holds_modes else with_gates_merged(service.system.possible(), 1)
         self._floored = Floored.of(system)
-        arrows = Arrows(self._floored.priorities if holds_modes else None)
+        arrows = Tracing(self._floored.priorities if holds_modes else None)
         self._driver = Driver(Layouts(system, Band(1, 1), self._control), Routes.TREE, arrows)
         least = service.least_unreliability
-        needed = request.rel_error * least if request.rel_error else _CLOSE
-        hoped = needed if request.rel_error else ROUNDING * least
+        asked = max(request.rel_error * least, enough) if request.rel_error else None
+
+        def needed(_: Swept) -> float:
+            is_far = enough and self._driver.expected(_CLOSE) > MOST_EXCESS * self._budget.bounds
+            return asked or (max(enough, _CLOSE) if is_far else _CLOSE)
+
         with control.stage("sweeping up"):
-            self._driver.reach(lambda _: needed, lambda _: hoped, self._budget, self._deadline)
+            self._driver.reach(needed, lambda _: asked or ROUNDING * least, self._budget, self._deadline)
         self._follow()
 
     def tighten(self, wanted: float) -> bool:
@@ -155,10 +165,12 @@ def best_service(
     request: Request,
     control: Control,
     cluster: Workers | None,
+    summary_only: bool = False,
 ) -> Served:
     """Each customer's narrowest answer. The weights are for the summary, and sum to 1."""
+    enough = _enough_for_a_mean(service, weights, request) if summary_only and cycle_rates is None else 0.0
     try:
-        sweep = ServiceAnswers(service, request, control, holds_modes=cycle_rates is not None)
+        sweep = ServiceAnswers(service, request, control, holds_modes=cycle_rates is not None, enough=enough)
         found = exactly_served(sweep, cycle_rates) if request.exact else sweep.served(cycle_rates)
         if request.exact and any(answer.status != "exact" for answer in found.answers.values()):
             raise sweep.obstacle
@@ -167,6 +179,12 @@ def best_service(
             raise error.advised("leave --exact out for bounds") from None
         found = nothing_known(service)
     return narrowest(found, service, weights, request, control, cluster)
+
+
+def _enough_for_a_mean(service: ServiceProblem, weights: Mapping[int, float], request: Request) -> float:
+    """A mean is far larger than the best served node's unreliability, so more may be dropped."""
+    least_mean = math.fsum(weights[node] * down for node, down in service.all_links_down.items())
+    return min((request.rel_error or _SUMMARY_GAP) * least_mean, _WORTH_SAMPLING)
 
 
 def narrowest(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from netrel_cli.algorithms.sweep.driver.budgets import Budget
+from netrel_cli.algorithms.sweep.driver.budgets import MOST_EXCESS, Budget
 from netrel_cli.algorithms.sweep.driver.exactness import CLOSE_GAP, ROUNDING, is_exact
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
@@ -17,7 +17,6 @@ from netrel_cli.errors import LimitError
 _MOST_SEPARATE_PASSES = 12  # a pass for one level prunes far better, but one for a band serves them all
 _AIM = 0.5  # of the gap asked for, which leaves room for the widening against rounding
 _FIRST_SHARE = 1 / 8  # of the effort, which shows whether the rest would be of any use
-_MOST_EXCESS = 10.0  # times the rest, that a useful gap may seem to need
 
 
 def passes(levels: list[int]) -> list[list[int]]:
@@ -84,7 +83,7 @@ def _may_get_to(gap: float, sweep: ValueSweep, effort: Effort) -> bool:
         return True
     with effort.part(_FIRST_SHARE * effort.left) as first:
         sweep.tighten(gap, first)
-    return sweep.expected_effort(gap) <= _MOST_EXCESS * effort.left
+    return sweep.expected_effort(gap) <= MOST_EXCESS * effort.left
 
 
 def swept(system: System, levels: list[int], control: Control, effort: Effort | None = None) -> dict[int, Answer]:

@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 from netrel_cli.algorithms.lifetimes.survival import Weibull
 from netrel_cli.analysis.problems.builder import Problem
-from netrel_cli.analysis.problems.problem import distribution_of, exactly_scaled, require_links, unstated_capacity
+from netrel_cli.analysis.problems.problem import (
+    EVEN_ODDS,
+    distribution_of,
+    exactly_scaled,
+    require_links,
+    unstated_capacity,
+)
 from netrel_cli.control import Control
 from netrel_cli.errors import BadValue, InputError, listing, located, shown
 from netrel_cli.model.network import Component, Network
 from netrel_cli.model.quantities import Distribution, Settings
-
-_EVEN_ODDS = (0.5, 0.5)  # they stand in until a time is known
 
 
 class LifetimeProblem(NamedTuple):
@@ -74,5 +78,5 @@ def _distribution(component: Component, life: Weibull | None) -> Distribution:
         return distribution_of(component, True)
     best = settings.states.states[-1] if settings.states else settings.capacity
     assert not isinstance(best, str)
-    odds = {0.0: (1.0, 0.0), math.inf: (0.0, 1.0)}.get(life.scale, _EVEN_ODDS)
+    odds = {0.0: (1.0, 0.0), math.inf: (0.0, 1.0)}.get(life.scale, EVEN_ODDS)
     return Settings(capacity=best).distribution(unstated_capacity(component), odds)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from netrel_cli.analysis.problems.builder import Problem, SystemBuilder
@@ -12,7 +13,8 @@ from netrel_cli.errors import BadValue, InputError, shown
 from netrel_cli.model.network import Component, Network
 from netrel_cli.model.quantities import ONE, Capacity, Distribution
 
-_EVEN_ODDS = (0.5, 0.5)
+#: They stand in where only the structure counts, or until a time is known.
+EVEN_ODDS = (0.5, 0.5)
 _OPTION_FOR = {"link": ", or pass --link-p, or --link-rate with --link-mttr", "node": ", or pass --node-p"}
 
 
@@ -24,7 +26,7 @@ def distribution_of(component: Component, need_probabilities: bool) -> Distribut
     """Without `need_probabilities`, every mode is given the same one: only the structure counts."""
     unstated = unstated_capacity(component)
     if not need_probabilities:
-        states = component.settings.distribution(unstated, _EVEN_ODDS).states
+        states = component.settings.distribution(unstated, EVEN_ODDS).states
         return Distribution(states, (1 / len(states),) * len(states))
     is_link = component.kind == "link"
     if not component.settings.has_distribution:
@@ -50,8 +52,7 @@ def has_question(network: Network) -> bool:
 @without_garbage_collection()
 def problem_of(network: Network, need_probabilities: bool = True, rounding: Rounding = Rounding.NONE) -> Problem:
     require_links(network)
-    ends_of(network)  # a missing question is told before a missing probability
-    return _problem(network, [distribution_of(each, need_probabilities) for each in network.components()], rounding)
+    return _problem(network, (distribution_of(each, need_probabilities) for each in network.components()), rounding)
 
 
 def exactly_scaled(network: Network, distributions: list[Distribution]) -> Problem:
@@ -62,11 +63,11 @@ def exactly_scaled(network: Network, distributions: list[Distribution]) -> Probl
     return problem
 
 
-def _problem(network: Network, distributions: list[Distribution], rounding: Rounding) -> Problem:
-    sources, sinks = ends_of(network)
+def _problem(network: Network, distributions: Iterable[Distribution], rounding: Rounding) -> Problem:
+    sources, sinks = ends_of(network)  # first, so that a missing question is told before a missing probability
     components = list(network.components())
     builder = SystemBuilder(
-        network, components, distributions, Rounding.ORDER if network.question.terminals else rounding
+        network, components, list(distributions), Rounding.ORDER if network.question.terminals else rounding
     )
     is_about_flow = not network.question.terminals and rounding is not Rounding.ORDER
     intakes = dict.fromkeys(sinks, math.inf) | dict(network.question.sink_demands) if is_about_flow else {}

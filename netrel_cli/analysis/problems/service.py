@@ -18,7 +18,7 @@ from netrel_cli.analysis.problems.scale import Rounding
 from netrel_cli.control import without_garbage_collection
 from netrel_cli.errors import InputError, located, shown
 from netrel_cli.model.network import Network, Question
-from netrel_cli.model.quantities import Distribution
+from netrel_cli.model.quantities import ONE, Distribution, exact_sum
 
 
 @dataclass(frozen=True)
@@ -68,10 +68,11 @@ def service_problem_of(
     system = coarsened(problem.system, Band(1, 1))[0]
     customers = {name: builder.number[name] for name in names}
     possible = system.possible()
-    unreachable = set(customers.values()) - _reached(possible, at_best=True)
-    return ServiceProblem(
-        problem, _relevant(system, set(customers.values())), customers, unreachable, _reached(possible, at_best=False)
-    )
+    asked, reached = set(customers.values()), _reached(possible, at_best=True)
+    # A component may be held in a mode of probability 0, so for what is relevant every mode counts.
+    reached_if_held = reached if possible.modes == system.modes else _reached(system, at_best=True)
+    relevant = _relevant(system, asked & reached_if_held)
+    return ServiceProblem(problem, relevant, customers, asked - reached, _reached(possible, at_best=False))
 
 
 def customers_of(network: Network) -> tuple[str, ...]:
@@ -89,14 +90,13 @@ def _checked_origins(network: Network) -> tuple[str, ...]:
 def _reached(system: System, at_best: bool) -> set[int]:
     is_up = [modes.capacities[-1 if at_best else 0] > 0 for modes in system.modes]
     down = {node for node, component in system.node_components.items() if not is_up[component]}
-    open_edges = (edge for edge in system.edges if is_up[edge.component] and all(is_up[gate] for gate in edge.gates))
+    shut = {component for component, up in enumerate(is_up) if not up}
+    open_edges = (edge for edge in system.edges if is_up[edge.component] and shut.isdisjoint(edge.gates))
     return set(reachable([system.root], (arc for edge in open_edges for arc in edge.arcs() if arc[1] not in down)))
 
 
 def _relevant(system: System, customers: set[int]) -> System:
-    """A component may be held in a mode of probability 0, so every mode counts here."""
-    reached = _reached(system, at_best=True)
-    kept = pruned(replace(system, terminals=(system.root, *sorted(customers & reached))))
+    kept = pruned(replace(system, terminals=(system.root, *sorted(customers))))
     system = with_gates_spread(replace(system, edges=kept.edges if kept else ()), 1)
     edges = oriented(system.edges, [system.root])
     # A tree needs two leaves. An edge that carries nothing changes nothing.
@@ -107,7 +107,7 @@ def _relevant(system: System, customers: set[int]) -> System:
 def node_weights(network: Network, names: list[str]) -> list[Fraction]:
     """Each node's weight; if no node has one, its demand; and if none has that either, 1."""
     if not any(node.weight for node in network.nodes.values()):
-        return [Fraction(network.demands.get(name, 0) if network.demands else 1) for name in names]
+        return [Fraction(network.demands.get(name, 0)) if network.demands else ONE for name in names]
     weights = []
     for node in (network.nodes[name] for name in names):
         with located(node.place, f"node {shown(node.name)}"):
@@ -122,5 +122,5 @@ def require_some_weight(network: Network, weights: list[Fraction]) -> None:
 
 def shares_of(service: ServiceProblem, weights: list[Fraction]) -> dict[int, float]:
     """The customers' weights by their numbers, scaled to sum to 1 unless they are all 0."""
-    total = float(sum(weights)) or 1.0
+    total = float(exact_sum(weights)) or 1.0
     return {node: float(weight) / total for node, weight in zip(service.customers.values(), weights, strict=True)}

@@ -14,7 +14,7 @@ from netrel_cli.algorithms.circuit import Circuit
 from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
 from netrel_cli.algorithms.sweep.driver import budgets
-from netrel_cli.algorithms.sweep.driver.driver import Aim, Arrows, Driver, Routes
+from netrel_cli.algorithms.sweep.driver.driver import Aim, Driver, Routes, Tracing
 from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
 from netrel_cli.algorithms.sweep.driver.routes import Swept
 from netrel_cli.algorithms.sweep.engine.traces import TreeTrace
@@ -61,7 +61,7 @@ class _Sweeps(NamedTuple):
         """It drops at most this share of the unreliability, if the budget allows."""
         if self.layouts is None:
             return circuit_of(None, system.modes, 1, None, control)
-        driver = Driver(self.layouts, Routes.TREE if self.service else Routes.EITHER, Arrows(priorities))
+        driver = Driver(self.layouts, Routes.TREE if self.service else Routes.EITHER, Tracing(priorities))
         with control.stage("recording the sweep"):
             swept = driver.reach(self._aim(share), self._aim(_HOPED_SHARE), budgets.UPGRADE, control.deadline)
             dropped = None if driver.is_whole else swept.dropped

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from typing import Any, Unpack
 
 from netrel_cli.analysis.methods.request import ADEQUACY_METHODS, Request
-from netrel_cli.api.call import Call
+from netrel_cli.api.call import Call, cluster_at
 from netrel_cli.api.docstrings import takes_shared_options
-from netrel_cli.api.options import FilePath, NetworkLike, Number, Options, choice, positive, whole
+from netrel_cli.api.options import (
+    FilePath,
+    NetworkLike,
+    Number,
+    Options,
+    choice,
+    stopping,
+)
 from netrel_cli.model.result import Result
 
 
@@ -54,18 +60,11 @@ def adequacy(
         (0.19, 8.2, 'exact')
     """
     from netrel_cli.analysis.commands.adequacy import adequacy as analyse
-    from netrel_cli.analysis.workers.cluster import connected
 
     choice(method, "method", ADEQUACY_METHODS)
-    own: dict[str, Any] = {
-        "method": method,
-        "exact": exact,
-        "samples": whole(samples, "samples", least=100),
-        "rel_error": positive(rel_error, "rel_error", at_most_one=True),
-        "time_limit": positive(time_limit, "time_limit"),
-    }
+    own: dict[str, Any] = {"method": method, "exact": exact, **stopping(rel_error, time_limit, samples)}
     call = Call("adequacy", network, options, by_period=by_period, **own)
     request = Request(seed=call.seed, **own).settled_for_adequacy()
     loads = call.profile(profile)
-    with connected(scheduler) if scheduler else nullcontext() as cluster:
+    with cluster_at(scheduler) as cluster:
         return call.recorded(analyse(call.network, loads, by_period, request, call.control, cluster))

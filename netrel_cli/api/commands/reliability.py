@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from typing import Any, Unpack
 
 from netrel_cli.analysis.methods.request import METHODS, ORDERINGS, VECTOR_KINDS, Request
-from netrel_cli.api.call import Call
+from netrel_cli.api.call import Call, cluster_at
 from netrel_cli.api.docstrings import takes_shared_options
 from netrel_cli.api.options import (
     FilePath,
@@ -14,8 +13,8 @@ from netrel_cli.api.options import (
     Number,
     Options,
     choice,
-    positive,
-    whole,
+    coverage_of,
+    stopping,
 )
 from netrel_cli.errors import InputError
 from netrel_cli.model.result import Result
@@ -74,20 +73,12 @@ def reliability(
         >>> round(row["reliability"], 9), row["status"]
         (0.97848, 'exact')
     """
-    from netrel_cli.analysis.workers.cluster import connected
 
     choice(method, "method", METHODS)
     choice(ordering, "ordering", ORDERINGS)
     choice(use, "use", VECTOR_KINDS)
     own: dict[str, Any] = {"method": method, "exact": exact, "ordering": ordering, "use": use, "frequency": frequency}
-    own |= {
-        "coverage": positive(coverage, "coverage", at_most_one=True),
-        "samples": whole(samples, "samples", least=100),
-    }
-    own |= {
-        "rel_error": positive(rel_error, "rel_error", at_most_one=True),
-        "time_limit": positive(time_limit, "time_limit"),
-    }
+    own |= {"coverage": coverage_of(coverage), **stopping(rel_error, time_limit, samples)}
     if pairs and any(options.get(name) for name in ("source", "sink", "terminals")):
         raise InputError("--pairs names the sources and sinks, so it cannot go with --source, --sink or --terminals")
     call = Call("reliability", network, options, pairs=pairs, **own)
@@ -95,7 +86,7 @@ def reliability(
     request = Request(
         paths=call.paths(paths), path_vectors=vectors[0], cut_vectors=vectors[1], seed=call.seed, **own
     ).settled()
-    with connected(scheduler) if scheduler else nullcontext() as cluster:
+    with cluster_at(scheduler) as cluster:
         if pairs:
             from netrel_cli.analysis.commands.pairs import reliability_of_pairs
 

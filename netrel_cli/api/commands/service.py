@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from typing import Any, Unpack
 
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.api.call import Call
+from netrel_cli.api.call import Call, cluster_at
 from netrel_cli.api.docstrings import takes_shared_options
-from netrel_cli.api.options import NetworkLike, Number, Options, positive
+from netrel_cli.api.options import NetworkLike, Number, Options, stopping
 from netrel_cli.model.result import Result
 
 
@@ -50,14 +49,8 @@ def service(
         'Farm'
     """
     from netrel_cli.analysis.commands.service import service as analyse
-    from netrel_cli.analysis.workers.cluster import connected
 
-    own: dict[str, Any] = {
-        "frequency": frequency,
-        "exact": exact,
-        "rel_error": positive(rel_error, "rel_error", at_most_one=True),
-        "time_limit": positive(time_limit, "time_limit"),
-    }
+    own: dict[str, Any] = {"frequency": frequency, "exact": exact, **stopping(rel_error, time_limit)}
     call = Call("service", network, options, summary=summary, **own)
-    with connected(scheduler) if scheduler else nullcontext() as cluster:
+    with cluster_at(scheduler) as cluster:
         return call.recorded(analyse(call.network, summary, Request(seed=call.seed, **own), call.control, cluster))

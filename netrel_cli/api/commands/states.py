@@ -11,7 +11,7 @@ from netrel_cli.api.options import (
     Number,
     Options,
     choice,
-    positive,
+    coverage_of,
     whole,
 )
 from netrel_cli.errors import InputError
@@ -59,7 +59,7 @@ def states(
     choice(algorithm, "algorithm", STATE_ALGORITHMS)
     if summary and (flow or log_probability):
         raise InputError("--summary lists no states, so it cannot go with --flow or --log-probability")
-    most, covered = whole(top, "top"), positive(coverage, "coverage", at_most_one=True)
+    most, covered = whole(top, "top"), coverage_of(coverage)
     extras = {"flow": flow, "log_probability": log_probability, "summary": summary}
     call = Call("states", network, options, top=most, coverage=covered, algorithm=algorithm, **extras)
     chosen = {name for name, wanted in extras.items() if wanted}

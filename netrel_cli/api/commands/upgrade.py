@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from netrel_cli.api.call import Call
 from netrel_cli.api.docstrings import takes_shared_options
-from netrel_cli.api.options import FilePath, NetworkLike, Number, Options, positive, separated
+from netrel_cli.api.options import FilePath, NetworkLike, Number, Options, separated, stopping
 from netrel_cli.errors import located
 from netrel_cli.formats.text import numbers
 from netrel_cli.model.result import Result
@@ -49,7 +49,7 @@ def upgrade(
     from netrel_cli.analysis.commands.upgrade import upgrade as analyse
     from netrel_cli.api.candidates import load_upgrades
 
-    texts, limit = separated(budget, "budget"), positive(time_limit, "time_limit")
+    texts, limit = separated(budget, "budget"), stopping(time_limit=time_limit)["time_limit"]
     with located(None):
         budgets = [numbers.capacity(text, "--budget") for text in texts]
     call = Call("upgrade", network, options, budget=texts, service=service, time_limit=limit)

@@ -8,7 +8,15 @@ import click
 
 from netrel_cli.analysis.methods.request import ADEQUACY_METHODS
 from netrel_cli.api.commands import adequacy as api
-from netrel_cli.cli.options import exact_option, network_command, profile_option, scheduler_option, time_limit_option
+from netrel_cli.cli.options import (
+    exact_option,
+    network_command,
+    profile_option,
+    rel_error_option,
+    samples_option,
+    scheduler_option,
+    time_limit_option,
+)
 from netrel_cli.cli.output import show
 
 
@@ -20,8 +28,8 @@ from netrel_cli.cli.output import show
 )
 @exact_option
 @time_limit_option
-@click.option("--rel-error", metavar="E", help="Stop at this standard error, or gap, over each figure.")
-@click.option("--samples", metavar="N", help="The most states to draw.")
+@rel_error_option
+@samples_option
 @scheduler_option
 def adequacy(**arguments: Any) -> None:
     """Loss of load and unserved demand over a year: LOLE and EENS."""

@@ -8,7 +8,15 @@ import click
 
 from netrel_cli.analysis.methods.request import METHODS, ORDERINGS, VECTOR_KINDS
 from netrel_cli.api.commands import reliability as api
-from netrel_cli.cli.options import FILE, exact_option, network_command, time_limit_option
+from netrel_cli.cli.options import (
+    FILE,
+    exact_option,
+    network_command,
+    rel_error_option,
+    samples_option,
+    scheduler_option,
+    time_limit_option,
+)
 from netrel_cli.cli.output import show
 from netrel_cli.cli.requirement import Requirement, require_option
 
@@ -25,11 +33,9 @@ from netrel_cli.cli.requirement import Requirement, require_option
 @click.option("--frequency", is_flag=True, help="Add failures a year, and the mean hours up and down.")
 @click.option("--pairs", type=FILE, metavar="all|FILE", help="A row for each pair of nodes: source sink [demand].")
 @time_limit_option
-@click.option(
-    "--rel-error", metavar="E", help="mc: the standard error over the unreliability. bounds: the gap over it."
-)
-@click.option("--samples", metavar="N", help="mc: the most samples to draw.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run pairs and sampling on this Dask cluster.")
+@rel_error_option
+@samples_option
+@scheduler_option
 @click.option("--coverage", metavar="C", help="states: the probability to cover. [default: 0.999999]")
 @click.option(
     "--ordering",

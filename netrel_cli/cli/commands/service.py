@@ -7,7 +7,13 @@ from typing import Any
 import click
 
 from netrel_cli.api.commands import service as api
-from netrel_cli.cli.options import exact_option, network_command, scheduler_option, time_limit_option
+from netrel_cli.cli.options import (
+    exact_option,
+    network_command,
+    rel_error_option,
+    scheduler_option,
+    time_limit_option,
+)
 from netrel_cli.cli.output import show
 from netrel_cli.cli.requirement import Requirement, require_option
 
@@ -22,7 +28,7 @@ from netrel_cli.cli.requirement import Requirement, require_option
 @exact_option
 @require_option
 @time_limit_option
-@click.option("--rel-error", metavar="E", help="Stop at this gap, or standard error, over the unreliability.")
+@rel_error_option
 @scheduler_option
 def service(require: str | None, **arguments: Any) -> int:
     """Every node's chance of being served, and how often and how long it is not."""

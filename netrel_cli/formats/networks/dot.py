@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
+from netrel_cli.formats.text.limits import DEEPEST_NESTING, too_deep
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
+from netrel_cli.formats.text.source import Source
 from netrel_cli.model.network import Network
 
 MOST_LINKS = 5_000_000  # `{a b c} -- {d e f}` stands for nine, so a small file can ask for very many

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from netrel_cli.errors import InputError, located, shown
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.limits import DEEPEST_NESTING, too_deep
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
+from netrel_cli.formats.text.source import Source
 from netrel_cli.model.network import Network
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[][\n"]|[^][\s"]+')

@@ -10,9 +10,10 @@ from dataclasses import replace
 from netrel_cli.errors import InputError, Place, located
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.limits import DEEPEST_NESTING, too_deep
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
-from netrel_cli.formats.text.xml_tree import XmlStream
+from netrel_cli.formats.text.source import Source
+from netrel_cli.formats.text.xml_stream import XmlStream
 from netrel_cli.model.network import Network
 from netrel_cli.support.tuples import rows_as
 
@@ -47,7 +48,7 @@ class _Reader:
         self._text: list[str] = []
         # For each open tag whose text is wanted: its depth, and where to put the text.
         self._waiting: list[tuple[int, dict[str, str], str]] = []
-        self._stream = XmlStream(source, self._start, self._end, self._text.append)
+        self._stream = XmlStream(source.text, source.place, self._start, self._end, self._text.append)
         self._line = self._stream.line
         self._stream.run()
 

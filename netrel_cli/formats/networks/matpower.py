@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, listing, located, shown
@@ -25,6 +27,8 @@ _COLUMNS = {
     "dcline": {"from": 1, "to": 2, "status": 3, "Pmin": 10, "Pmax": 11},
 }
 _ISOLATED = 4  # the type of a bus that is out of service
+_SMALL_WHOLE_NUMBER = re.compile("[0-9]{1,18}")
+_EXPONENT_LETTER = re.compile(r"(?<=[\d.])[dD](?=[-+\d])")
 _ELECTRICAL = "the impedances, voltages and costs"
 
 
@@ -121,8 +125,11 @@ def _link(row: _Row, name: str, capacity: str) -> LinkRecord:
     return LinkRecord(row.name("from"), row.name("to"), {"id": name, "capacity": capacity}, row.place.line)
 
 
+@lru_cache(maxsize=4096)
 def _signed(cell: str, what: str) -> Capacity:
     """MATLAB also writes 1d3 for 1e3. Only a limit can be infinite."""
-    digits = re.sub(r"(?<=[\d.])[dD](?=[-+\d])", "e", cell.removeprefix("-"))
+    if _SMALL_WHOLE_NUMBER.fullmatch(cell):  # as most are
+        return Fraction(int(cell))
+    digits = _EXPONENT_LETTER.sub("e", cell.removeprefix("-"))
     value: Capacity = (numbers.capacity if what in ("rateA", "Pmax", "Pmin") else numbers.number)(digits, what)
     return -value if cell.startswith("-") else value

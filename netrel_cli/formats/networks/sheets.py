@@ -9,7 +9,7 @@ from netrel_cli.errors import InputError, Place, shown
 from netrel_cli.formats.networks.fields import NUMERIC_FIELDS, PERCENT_UNITS, Vocabulary, field_named, folded, unit_of
 from netrel_cli.formats.networks.rows import SheetRows
 from netrel_cli.formats.text import units
-from netrel_cli.formats.text.delimited import SPACES, Line, Sheet
+from netrel_cli.formats.text.delimited import SPACES, Line, Sheet, check_lengths
 from netrel_cli.formats.text.escaping import unescape_formula
 from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
@@ -61,7 +61,8 @@ def rows_of(sheet: Sheet, vocabulary: Vocabulary, place: Place, options: ReadOpt
         names, lines = [_with_unit(*column) for column in zip(names, fields, given, strict=False)], lines[1:]
     if sheet.delimiter == SPACES and fields[-1] == "states":
         lines = [_with_states_joined(line, len(names)) for line in lines]
-    _check_lengths(sheet, lines, len(names), place)
+    # With spaces, a missing cell would shift the later ones into the wrong columns.
+    check_lengths(lines, len(names), place, least=len(names) if sheet.delimiter == SPACES and sheet.header else 0)
     return SheetRows(names, lines, where, sheet.delimiter, options.decimal)
 
 
@@ -104,14 +105,3 @@ def _with_states_joined(line: Line, count: int) -> Line:
     if len(line.cells) <= count:
         return line
     return Line(line.number, [*line.cells[: count - 1], " ".join(line.cells[count - 1 :])])
-
-
-def _check_lengths(sheet: Sheet, lines: list[Line], count: int, place: Place) -> None:
-    # With spaces, a missing cell would shift the later ones into the wrong columns.
-    least = count if sheet.delimiter == SPACES and sheet.header else 0
-    for number, cells in lines:
-        if not least <= len(cells) <= count:
-            advice = "quote cells that hold the delimiter, or name it with --delimiter"
-            if all(len(line.cells) == count + 1 and line.cells[0].isdigit() for line in lines):
-                advice = "if the first numbers the rows, give it a heading too"
-            raise InputError(f"{len(cells)} cells under {count} headings; {advice}", place.at(number))

@@ -12,7 +12,7 @@ from netrel_cli.errors import BadValue, InputError, Place, shown, suggestion
 from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, unit_of, without_unit
 from netrel_cli.formats.networks.sheets import is_unit
 from netrel_cli.formats.text import numbers
-from netrel_cli.formats.text.delimited import CELLS, Line, Sheet, read_sheet
+from netrel_cli.formats.text.delimited import CELLS, Line, Sheet, check_lengths, read_sheet
 from netrel_cli.formats.text.escaping import unescape_formula
 from netrel_cli.formats.text.notation import Notation, looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
@@ -99,10 +99,7 @@ def _with_units(header: Line, lines: list[Line], place: Place, options: ReadOpti
 
 
 def _columns(lines: list[Line], count: int, place: Place) -> list[Sequence[str]]:
-    for number, cells in lines:
-        if len(cells) > count:
-            advice = "quote cells that hold the delimiter, or name it with --delimiter"
-            raise InputError(f"{len(cells)} cells under {count} headings; {advice}", place.at(number))
+    check_lengths(lines, count, place)
     return list(zip(*(cells + [""] * (count - len(cells)) for _, cells in lines), strict=True))
 
 

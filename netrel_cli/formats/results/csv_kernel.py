@@ -17,7 +17,7 @@ _SLACK = 16  # copies move 16 bytes at a time, and may read or write past a piec
 _COMMA, _NEWLINE, _QUOTE = b',\n"'
 
 
-class _Pieces(NamedTuple):
+class _Spellings(NamedTuple):
     """Piece i is text[starts[i]:starts[i + 1]], and ends with a separator."""
 
     text: Array
@@ -27,7 +27,7 @@ class _Pieces(NamedTuple):
 class BlockEncoder:
     def __init__(self, cell_text: Callable[[Any], str]) -> None:
         self._cell_text = cell_text
-        self._encoded: dict[tuple[Vocabulary, type], tuple[_Pieces, bool]] = {}
+        self._encoded: dict[tuple[Vocabulary, type], tuple[_Spellings, bool]] = {}
 
     def encode(self, block: Block) -> Array:
         """The block's lines, as bytes."""
@@ -43,12 +43,12 @@ class BlockEncoder:
         lines[cursors[:-1] - 1] = _NEWLINE
         return lines
 
-    def _cells(self, part: Array | Coded | CodedLists) -> _Pieces:
+    def _cells(self, part: Array | Coded | CodedLists) -> _Spellings:
         """One piece for each row."""
         if isinstance(part, np.ndarray):
             numbers = orjson.dumps(np.ascontiguousarray(part), option=orjson.OPT_SERIALIZE_NUMPY)
             text = np.frombuffer(bytearray(numbers[1:-1] + b","), np.uint8)
-            return _Pieces(text, np.concatenate([[0], np.flatnonzero(text == _COMMA) + 1]))
+            return _Spellings(text, np.concatenate([[0], np.flatnonzero(text == _COMMA) + 1]))
         use = part.vocabulary, type(part)
         if use not in self._encoded:
             self._encoded[use] = self._vocabulary(part)
@@ -56,11 +56,11 @@ class BlockEncoder:
         starts = part.starts if isinstance(part, CodedLists) else np.arange(len(part.codes) + 1) * part.codes.shape[1]
         codes = np.ascontiguousarray(part.codes, np.int32).reshape(-1)
         size = _total_length(words.starts, codes) + 3 * len(starts) + _SLACK
-        cells = _Pieces(np.empty(size, np.uint8), np.empty(len(starts), np.int64))
+        cells = _Spellings(np.empty(size, np.uint8), np.empty(len(starts), np.int64))
         _join(*words, codes, starts, quote, *cells)
         return cells
 
-    def _vocabulary(self, part: Coded | CodedLists) -> tuple[_Pieces, bool]:
+    def _vocabulary(self, part: Coded | CodedLists) -> tuple[_Spellings, bool]:
         """The encoded words, and whether a cell joined from them must be quoted."""
         if isinstance(part, Coded):
             return _pieces([quoted(self._cell_text(value)) + "," for value in part.vocabulary.values]), False
@@ -68,10 +68,10 @@ class BlockEncoder:
         return _pieces([item.replace('"', '""') + "|" for item in items]), any(map(needs_quotes, items))
 
 
-def _pieces(texts: Sequence[str]) -> _Pieces:
+def _pieces(texts: Sequence[str]) -> _Spellings:
     encoded = [text.encode() for text in texts]
     text = np.frombuffer(bytearray(b"".join(encoded) + bytes(_SLACK)), np.uint8)
-    return _Pieces(text, np.cumsum([0, *map(len, encoded)]))
+    return _Spellings(text, np.cumsum([0, *map(len, encoded)]))
 
 
 @kernel

@@ -49,7 +49,12 @@ def write_csv(result: Result, file: BinaryIO) -> None:
 
 
 def _csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
-    return "".join(",".join(quoted(cell_text(cell)) for cell in row) + "\n" for row in rows).encode()
+    return "".join(",".join(map(_csv_cell, row)) + "\n" for row in rows).encode()
+
+
+def _csv_cell(value: Any) -> str:
+    """Most cells are floats, which need neither escapes nor quotes."""
+    return str(value) if type(value) is float else quoted(cell_text(value))
 
 
 def write_json(result: Result, file: BinaryIO) -> None:

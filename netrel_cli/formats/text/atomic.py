@@ -17,7 +17,7 @@ from netrel_cli.errors import InputError, Place
 
 _DESCRIPTOR = re.compile(r"/dev/fd/(\d+)|/proc/(?:self|thread-self)/fd/(\d+)")
 _STREAMS = {"/dev/stdout": 1, "/dev/stderr": 2}
-_MOST_LINKS = 8
+_MOST_SYMBOLIC_LINKS = 8
 
 
 def is_closed_pipe(error: OSError) -> bool:
@@ -48,7 +48,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 def _descriptor_named(path: str | os.PathLike[str]) -> int | None:
     name = os.path.abspath(path)
-    for _ in range(_MOST_LINKS):
+    for _ in range(_MOST_SYMBOLIC_LINKS):
         if match := _DESCRIPTOR.fullmatch(name):
             return int(match[1] or match[2])
         if name in _STREAMS or not os.path.islink(name):

@@ -79,6 +79,16 @@ def read_sheet(
     return _without_margin(Sheet(None, _rows(source, lines, delimiter), delimiter, comments))
 
 
+def check_lengths(lines: list[Line], count: int, place: Place, least: int = 0) -> None:
+    """Each row under `count` headings may have that many cells at most."""
+    for number, cells in lines:
+        if not least <= len(cells) <= count:
+            advice = "quote cells that hold the delimiter, or name it with --delimiter"
+            if all(len(line.cells) == count + 1 and line.cells[0].isdigit() for line in lines):
+                advice = "if the first numbers the rows, give it a heading too"
+            raise InputError(f"{len(cells)} cells under {count} headings; {advice}", place.at(number))
+
+
 def _of_workbook(cells: list[tuple[int, list[str]]], options: ReadOptions, find: _Finder) -> Sheet:
     rows = rows_as(Line, cells)
     header = find(rows[:_SAMPLE_LINES]) if options.header is not False else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_SEPARATOR = re.compile('[,;"\n\r\t]')
 _LIST_ITEM = re.compile(r"((?:[^|\\]|\\.|\\$)*)(?:\||$)", re.DOTALL)
 
 
@@ -27,7 +28,7 @@ def split_items(cell: str) -> list[str]:
 
 
 def needs_quotes(text: str) -> bool:
-    return text != text.strip() or text.startswith("#") or any(mark in text for mark in ',;"\n\r\t')
+    return text != text.strip() or text.startswith("#") or bool(_SEPARATOR.search(text))
 
 
 def quoted(text: str) -> str:

@@ -74,7 +74,8 @@ def _pieces(source: Source) -> Iterator[tuple[int, str]]:
         if open_comments:
             open_comments -= mark == "%}"
             continue
-        ending = next((found for found in _CODE.finditer(line) if found[1]), None)
+        may_end_early = "%" in line or "#" in line or "..." in line
+        ending = next((found for found in _CODE.finditer(line) if found[1]), None) if may_end_early else None
         for piece in _PIECE.findall(line[: ending.start()] if ending else line):
             yield number, piece
         yield number, " " if ending and ending[1] == "..." else "\n"

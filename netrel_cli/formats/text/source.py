@@ -12,13 +12,11 @@ import unicodedata
 from typing import TYPE_CHECKING, NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.formats.text.limits import check_size, most_bytes_to_read
 from netrel_cli.formats.text.options import ReadOptions
 
 if TYPE_CHECKING:
     from netrel_cli.formats.text.workbook import Workbook
-
-LARGEST_FILE = 200 << 20
-DEEPEST_NESTING = 50
 
 _GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how such files start
 _SNIFFED = 4096  # characters that tell text from binary data
@@ -57,14 +55,13 @@ def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
         if name == "-" and sys.stdin is None:
             raise InputError("it is closed", place)
         if name == "-":
-            data = sys.stdin.buffer.read(LARGEST_FILE + 1)
+            data = sys.stdin.buffer.read(most_bytes_to_read())
         else:
             with open(name, "rb") as file:
-                data = file.read(LARGEST_FILE + 1)
+                data = file.read(most_bytes_to_read())
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", place) from None
-    if len(data) > LARGEST_FILE:
-        raise too_large(place)
+    check_size(len(data), place)
     digest = hashlib.sha256(data).hexdigest()
     data = _unpacked(data, place) if data.startswith(_GZIP) else data
     if data.startswith(_ZIP):
@@ -87,17 +84,11 @@ def _unpacked(data: bytes, place: Place) -> bytes:
     import zlib
 
     try:
-        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(LARGEST_FILE + 1)
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(most_bytes_to_read())
     except (OSError, EOFError, zlib.error):
         raise InputError("this gzip file is damaged or cut short", place) from None
-    if len(unpacked) > LARGEST_FILE:
-        raise too_large(place, unpacked=True)
+    check_size(len(unpacked), place, unpacked=True)
     return unpacked
-
-
-def too_large(place: Place, unpacked: bool = False) -> InputError:
-    subject = "unpacked, the file" if unpacked else "the file"
-    return InputError(f"{subject} is larger than the limit of {LARGEST_FILE >> 20} MB", place)
 
 
 def _is_binary(text: str) -> bool:
@@ -142,7 +133,3 @@ def _marked_encoding(data: bytes) -> str | None:
         return "utf-16-be" if even else "utf-16-le"
     declared = _DECLARED.match(data[:200])
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf-16") else None
-
-
-def too_deep(place: Place) -> InputError:
-    return InputError(f"the nesting is deeper than the limit of {DEEPEST_NESTING} levels", place)

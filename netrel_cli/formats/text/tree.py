@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from netrel_cli.errors import InputError, Place, shown, suggestion
-from netrel_cli.formats.text.source import DEEPEST_NESTING, Source, too_deep
+from netrel_cli.formats.text.limits import DEEPEST_NESTING, too_deep
+from netrel_cli.formats.text.source import Source
 
 MOST_ALIASED_VALUES = 5_000_000
 

@@ -13,9 +13,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place
-from netrel_cli.formats.text import source
-from netrel_cli.formats.text.source import Source
-from netrel_cli.formats.text.xml_tree import XmlStream
+from netrel_cli.formats.text.limits import check_size
+from netrel_cli.formats.text.xml_stream import XmlStream
 
 MOST_CELLS = 20_000_000  # from A1 to a sheet's last value, empty ones too
 
@@ -38,8 +37,7 @@ def looks_of_cells(data: bytes, place: Place) -> dict[str, Looks]:
     """By the name of the sheet. Raises InputError if this is no workbook, or one past a limit."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > source.LARGEST_FILE:
-                raise source.too_large(place, unpacked=True)
+            check_size(sum(entry.file_size for entry in archive.infolist()), place, unpacked=True)
             if archive.testzip():  # a part that unpacks to more than it declares fails this too
                 raise zipfile.BadZipFile
             parts = _Parts(archive, place)
@@ -60,9 +58,7 @@ class _Parts(NamedTuple):
         """Call back with each tag of one XML part, without its namespace."""
         text = self.archive.read(path).decode("utf-8-sig", errors="replace")
         ignore: Callable[[str], None] = lambda _: None  # noqa: E731
-        XmlStream(
-            Source(text, self.place, ""), lambda tag, values: start(tag.rpartition(":")[2], values), ignore, ignore
-        ).run()
+        XmlStream(text, self.place, lambda tag, values: start(tag.rpartition(":")[2], values), ignore, ignore).run()
 
     def tags(self, path: str) -> list[tuple[str, dict[str, str]]]:
         found: list[tuple[str, dict[str, str]]] = []

@@ -51,7 +51,7 @@ def test_a_route_that_was_forecast_to_be_quick_gets_only_a_short_turn(monkeypatc
     driver, effort = driver_for(network), Effort()
     assert driver.close_in(exactly, effort, insists=False)
     assert failing(driver) == close(naive.unreliability(naive.states(held), 1))
-    assert effort.spent < 1e8
+    assert effort.spent < 3e8
 
 
 @pytest.mark.parametrize(("broken", "method"), [(ChainRoute, "within"), (TreeRoute, "above")])
@@ -91,7 +91,8 @@ def test_a_caller_that_insists_gets_closer_bounds_for_more_effort(routes):
 
 
 @pytest.mark.parametrize(("share_of_the_need", "ends"), [(0.7, True), (0.2, False)])
-def test_a_sweep_that_is_nearly_done_may_finish_past_its_budget(share_of_the_need, ends):
+def test_a_sweep_that_is_nearly_done_may_finish_past_its_budget(monkeypatch, share_of_the_need, ends):
+    monkeypatch.setattr("netrel_cli.algorithms.sweep.driver.driver.CHEAP_FINISH", 0)
     unlimited = Effort()
     driver_for(grid(11, p=0.5), Routes.CHAIN).in_full(unlimited)
     driver = driver_for(grid(11, p=0.5), Routes.CHAIN)

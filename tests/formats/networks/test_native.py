@@ -70,7 +70,7 @@ def test_each_mistake_gets_one_clear_message(netrel, text, words):
 def test_missing_and_oversized_files(netrel, monkeypatch):
     netrel("info nowhere.yaml").refused("nowhere.yaml", "No such file")
     netrel("info sample_networks").refused("cannot be read")
-    monkeypatch.setattr("netrel_cli.formats.text.source.LARGEST_FILE", 100)
+    monkeypatch.setattr("netrel_cli.formats.text.limits.LARGEST_FILE", 100)
     netrel("info @cost239.yaml").refused("larger than the limit")
 
 

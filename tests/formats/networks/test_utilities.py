@@ -116,7 +116,7 @@ def test_any_text_format_may_be_gzipped(netrel, folder, monkeypatch):
     (folder / "town.inp.gz").write_bytes(gzip.compress(EPANET.encode()))
     assert netrel("info town.inp.gz").rows == netrel("info town.inp", town_inp=EPANET).rows
     netrel("info n.gz", n_gz=gzip.compress(b"a b\n" * 1000)[:-12]).refused("cut short")
-    monkeypatch.setattr("netrel_cli.formats.text.source.LARGEST_FILE", 1000)
+    monkeypatch.setattr("netrel_cli.formats.text.limits.LARGEST_FILE", 1000)
     netrel("info n.gz", n_gz=gzip.compress(b"a b\n" * 1000)).refused("unpacked", "limit")
 
 

@@ -63,7 +63,7 @@ def test_limits_hold_after_unpacking(netrel, monkeypatch):
     book.save("n.xlsx")
     netrel(ASK).refused("cells")
     save({"Links": [["a", "b"]] * 5000})
-    monkeypatch.setattr("netrel_cli.formats.text.source.LARGEST_FILE", 200_000)
+    monkeypatch.setattr("netrel_cli.formats.text.limits.LARGEST_FILE", 200_000)
     netrel(ASK).refused("unpacked", "limit")
 
 

@@ -23,6 +23,9 @@ class Budget(NamedTuple):
 #: What an exact answer is always worth, however close the bounds are already.
 CHEAP_FINISH = 6e7
 
+#: How many times what is left of its budget an aim may seem to need, before it is given up. Projections are rough.
+MOST_EXCESS = 10.0
+
 # fmt: off
 #                        exact  bounds  polish
 AUTO             = Budget(4e9,   5e8,   CHEAP_FINISH)  # reliability, for all its demand levels together

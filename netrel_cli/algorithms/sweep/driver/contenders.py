@@ -23,7 +23,7 @@ _TREE_PRICE = 2.5  # a tree's unit takes longer than a chain's, and one that sto
 # From one sweep that drops states to the next.
 _MOST_GROWTH = 8.0  # of a tree's effort. More wastes less on early sweeps, and aims worse
 _LEAST_GROWTH = 1.3  # a sweep that cannot spend this much more than the last is not worth its while
-_MARGIN = 0.7  # aim to spend only this share of what is left, since a sweep that runs out gives nothing
+_AIMED_SHARE = 0.7  # aim to spend only this share of what is left, since a sweep that runs out gives nothing
 _FIRST_THRESHOLD, _LEAST_THRESHOLD = 1e-6, 1e-300
 _LEAST_STEP = 4.0  # from one threshold to a stopped one, that is still worth halving
 _FIRST_LAYER_BYTES = 1 << 16
@@ -101,7 +101,10 @@ class DroppingPairs(Dropping):
         if not self.pace.rounds:
             return 0 if self._too_low else min(_OVERRUN * CHEAP_FINISH + _OVERRUN * overhead, room)
         last = self.pace.rounds[-1]
-        if _MARGIN * (room - overhead) < _LEAST_GROWTH * last.effort or self._too_low * _LEAST_STEP > last.threshold:
+        if (
+            _AIMED_SHARE * (room - overhead) < _LEAST_GROWTH * last.effort
+            or self._too_low * _LEAST_STEP > last.threshold
+        ):
             return 0
         return min(_OVERRUN * self._usual_aim() + overhead, room)
 
@@ -123,7 +126,7 @@ class DroppingPairs(Dropping):
     def _next_threshold(self, wanted: float, limit: float) -> float:
         if not self.pace.rounds:
             return _FIRST_THRESHOLD
-        aimed = self.pace.threshold_for(wanted, min(self._usual_aim(), _MARGIN * (limit - self.route.overhead)))
+        aimed = self.pace.threshold_for(wanted, min(self._usual_aim(), _AIMED_SHARE * (limit - self.route.overhead)))
         threshold = max(aimed, math.sqrt(self.pace.rounds[-1].threshold) * math.sqrt(self._too_low))
         return threshold if threshold > _LEAST_THRESHOLD else 0.0
 

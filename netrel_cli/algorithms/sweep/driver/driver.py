@@ -55,7 +55,7 @@ class Routes(Flag):
     EITHER = CHAIN | TREE
 
 
-class Arrows(NamedTuple):
+class Tracing(NamedTuple):
     """For questions that go over a sweep again. A chain keeps its arrows only in full."""
 
     priorities: Array | None = None  # of all the modes, in place of their probabilities, to decide what is dropped
@@ -63,11 +63,11 @@ class Arrows(NamedTuple):
 
 
 class Driver:
-    def __init__(self, layouts: Layouts, routes: Routes = Routes.EITHER, arrows: Arrows | None = None) -> None:
-        """With `arrows`, each sweep leaves a trace."""
+    def __init__(self, layouts: Layouts, routes: Routes = Routes.EITHER, tracing: Tracing | None = None) -> None:
+        """With `tracing`, each sweep leaves a trace."""
         self.closest = NOTHING_YET
         self.obstacle: LimitError = OutOfEffort()  # why the last attempt fell short
-        self._layouts, self._routes, self._arrows = layouts, routes, arrows
+        self._layouts, self._routes, self._tracing = layouts, routes, tracing
         self.is_whole = False  # the closest is a sweep in full
         self._retired: set[Contender] = set()
         self._failed_prediction = math.inf  # of a sweep in full that was given all it could have, and did not end
@@ -135,7 +135,10 @@ class Driver:
 
     def expected(self, wanted: float) -> float:
         """The least effort that any contender still needs, as far as the sweeps so far show."""
-        return min((each.expected(wanted) for each in self._in_the_race()), default=math.inf)
+        try:
+            return min((each.expected(wanted) for each in self._in_the_race()), default=math.inf)
+        except LimitError:  # met in planning
+            return math.inf
 
     @property
     def has_had_trials(self) -> bool:
@@ -235,16 +238,16 @@ class Driver:
         if Routes.CHAIN not in self._routes:
             return None
         layouts = self._layouts
-        route = ChainRoute(layouts.chain, layouts.band.high, layouts.control, self._arrows is not None)
+        route = ChainRoute(layouts.chain, layouts.band.high, layouts.control, self._tracing is not None)
         return InFull(route, layouts.chain.predicted_effort)
 
     @cached_property
     def _tree(self) -> InFull | None:
-        layouts, arrows = self._layouts, self._arrows
+        layouts, tracing = self._layouts, self._tracing
         if Routes.TREE not in self._routes or layouts.tree is None:
             return None
         route = TreeRoute(
-            layouts.tree, layouts.band.high, layouts.control, arrows is not None, arrows and arrows.priorities
+            layouts.tree, layouts.band.high, layouts.control, tracing is not None, tracing and tracing.priorities
         )
         return InFull(route, layouts.tree.predicted_effort)
 
@@ -261,7 +264,7 @@ class Driver:
         chain.forecast(layouts.chain.predicted_effort)
         if not tree:
             return [chain]
-        advantage = self._arrows.chain_advantage if self._arrows else _CHAIN_ADVANTAGE
+        advantage = self._tracing.chain_advantage if self._tracing else _CHAIN_ADVANTAGE
         better, worse = (tree, chain) if layouts.tree_gain() > advantage else (chain, tree)
         worse.forecast(max(worse.predicted, 2 * better.predicted))
         return [better, worse]
@@ -274,7 +277,7 @@ class Driver:
     def _dropping(self) -> list[Dropping]:
         """The tree comes first, since its trial is the shorter. Over one-way links a chain's states are far dearer."""
         found: list[Dropping] = [DroppingPairs(self._tree.route, self._tree)] if self._tree else []
-        chain_can_drop = self._arrows is None and not (found and self._layouts.is_one_way)
+        chain_can_drop = self._tracing is None and not (found and self._layouts.is_one_way)
         if chain_can_drop and len(self._in_full) > len(found) and self._chain:
             found.append(CuttingLayers(self._chain.route, self._chain))
         return found

@@ -8,7 +8,7 @@ import numpy as np
 
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
 from netrel_cli.algorithms.sweep.driver import budgets
-from netrel_cli.algorithms.sweep.driver.driver import Aim, Arrows, Driver
+from netrel_cli.algorithms.sweep.driver.driver import Aim, Driver, Tracing
 from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
 from netrel_cli.algorithms.sweep.driver.routes import Swept
 from netrel_cli.algorithms.sweep.engine.traces import ChainTrace, TreeTrace
@@ -40,7 +40,7 @@ def effects(system: System, demand: int, control: Control, small_ones_too: bool 
     def share(part: float) -> Aim:
         return lambda swept: part * min(swept.kept.splits([band.high])[0]) * least_priority
 
-    driver = Driver(Layouts(core, band, control), arrows=Arrows(floored.priorities))
+    driver = Driver(Layouts(core, band, control), tracing=Tracing(floored.priorities))
     swept = driver.reach(share(ROUNDING), share(NOISE), budgets.IMPORTANCE if small_ones_too else budgets.FREQUENCY)
     found = effects_of(swept, band.high, least_priority, control)
     if found.is_too_loose:

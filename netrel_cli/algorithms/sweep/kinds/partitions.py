@@ -32,7 +32,7 @@ from netrel_cli.jit import Array, inline_kernel, kernel
 _WIDE_SLOT_BITS = 8
 
 
-class _Layout(NamedTuple):
+class _Packing(NamedTuple):
     gate_words: int
     log_bits: int  # of a slot
     ones: int  # a word with 1 in each slot
@@ -49,7 +49,7 @@ class Partitions:
         require_room(slots, most_slots(_WIDE_SLOT_BITS), "nodes on the sweep's frontier")
         bits = SLOT_BITS if slots <= most_slots(SLOT_BITS) else _WIDE_SLOT_BITS
         ones = in_each_slot(bits, WORD_BITS // bits)
-        self._layout = _Layout(plan.gate_words, bits.bit_length() - 1, ones, marked_code(bits))
+        self._layout = _Packing(plan.gate_words, bits.bit_length() - 1, ones, marked_code(bits))
         self._words = plan.gate_words + -(-slots * bits // WORD_BITS)
         self._is_one_word = self._words == 1 and bits == SLOT_BITS
 
@@ -107,20 +107,20 @@ def _rules(plan: ChainPlan) -> tuple[dict[int, Rule], int]:
 
 
 @inline_kernel
-def _get(keys: Array, row: int, slot: int, layout: _Layout) -> int:
+def _get(keys: Array, row: int, slot: int, layout: _Packing) -> int:
     bit = slot << layout.log_bits
     return int(keys[unsigned(row), unsigned(layout.gate_words + (bit >> 6))] >> (bit & 63)) & layout.marked
 
 
 @inline_kernel
-def _set(keys: Array, row: int, slot: int, code: int, layout: _Layout) -> None:
+def _set(keys: Array, row: int, slot: int, code: int, layout: _Packing) -> None:
     bit = slot << layout.log_bits
     change = wrapping_multiply(_get(keys, row, slot, layout) ^ code, 1 << (bit & 63))
     keys[unsigned(row), unsigned(layout.gate_words + (bit >> 6))] ^= change
 
 
 @inline_kernel
-def _holding(word: int, code: int, layout: _Layout) -> int:
+def _holding(word: int, code: int, layout: _Packing) -> int:
     """A word with 1 in each slot that holds the code."""
     top = (1 << layout.log_bits) - 1
     low_bits = layout.ones * ((1 << top) - 1)
@@ -129,25 +129,25 @@ def _holding(word: int, code: int, layout: _Layout) -> int:
 
 
 @inline_kernel
-def _followers(word: int, leader: int, layout: _Layout) -> int:
+def _followers(word: int, leader: int, layout: _Packing) -> int:
     return _holding(word, leader + 1, layout) if can_have_followers(leader, layout.marked) else 0
 
 
 @inline_kernel
-def _leader(keys: Array, row: int, slot: int, layout: _Layout) -> int:
+def _leader(keys: Array, row: int, slot: int, layout: _Packing) -> int:
     code = _get(keys, row, slot, layout)
     return slot if code == 0 or code == layout.marked else code - 1
 
 
 @inline_kernel
-def _hand_over(keys: Array, row: int, old: int, new: int, layout: _Layout, words: int) -> None:
+def _hand_over(keys: Array, row: int, old: int, new: int, layout: _Packing, words: int) -> None:
     for word in range(layout.gate_words, words):
         followers = _followers(keys[unsigned(row), word], old, layout)
         keys[unsigned(row), word] ^= followers * ((old + 1) ^ (new + 1))
 
 
 @inline_kernel
-def _join(keys: Array, row: int, rule: Rule, layout: _Layout, words: int) -> int:
+def _join(keys: Array, row: int, rule: Rule, layout: _Packing, words: int) -> int:
     a, b = _leader(keys, row, rule.a, layout), _leader(keys, row, rule.b, layout)
     if a == b:
         return UNDECIDED
@@ -166,7 +166,7 @@ def _join(keys: Array, row: int, rule: Rule, layout: _Layout, words: int) -> int
 
 
 @inline_kernel
-def _drop(keys: Array, row: int, slot: int, rule: Rule, layout: _Layout, words: int) -> int:
+def _drop(keys: Array, row: int, slot: int, rule: Rule, layout: _Packing, words: int) -> int:
     code = _get(keys, row, slot, layout)
     _set(keys, row, slot, 0, layout)
     if code != 0 and code != layout.marked:
@@ -182,7 +182,7 @@ def _drop(keys: Array, row: int, slot: int, rule: Rule, layout: _Layout, words: 
 
 
 @inline_kernel
-def _apply(keys: Array, row: int, up: bool, rule: Rule, layout: _Layout, words: int) -> int:
+def _apply(keys: Array, row: int, up: bool, rule: Rule, layout: _Packing, words: int) -> int:
     """Turn a copy of the parent into the child, and return its outcome if that is decided."""
     if rule.a == rule.b:
         return UNDECIDED if up else _drop(keys, row, rule.a, rule, layout, words)
@@ -201,7 +201,7 @@ def _apply(keys: Array, row: int, up: bool, rule: Rule, layout: _Layout, words: 
 
 
 @kernel
-def _expand(parents: Array, first: int, capacities: Array, rule: Rule, layout: _Layout, batch: Batch) -> int:
+def _expand(parents: Array, first: int, capacities: Array, rule: Rule, layout: _Packing, batch: Batch) -> int:
     arrows, children, places = batch
     modes, words, listed = len(capacities), parents.shape[1], 0
     for mode in range(modes):

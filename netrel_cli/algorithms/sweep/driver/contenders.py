@@ -81,9 +81,10 @@ class Dropping(Contender):
         super().__init__(route)
         self.in_full, self.pace = in_full, Pace()
 
-    @property
-    def is_on_trial(self) -> bool:
-        return self.pace.spent < TRIAL
+    def is_worth_a_trial(self, effort: float) -> bool:
+        """Whether too little is known of it, and its next sweep should take no more than this."""
+        following = _MOST_GROWTH * self.pace.rounds[-1].effort if self.pace.rounds else 0
+        return self.pace.spent < TRIAL and max(self.price * following, TRIAL) < effort
 
     def expected(self, wanted: float) -> float:
         return self.pace.projected_effort(wanted)
@@ -94,7 +95,9 @@ class DroppingPairs(Dropping):
     _too_low = 0.0  # a threshold whose sweep was stopped since the last one that ended
 
     def expected(self, wanted: float) -> float:
-        return self.pace.projected_effort(wanted) + self.route.overhead
+        """No more than the sweep in full, for as long as that forecast has not been disproved."""
+        projected, in_full = self.pace.projected_effort(wanted) + self.route.overhead, self.in_full.expected(0.0)
+        return min(projected, in_full) if in_full > self.pace.spent else projected
 
     def turn_length(self, room: float) -> float:
         overhead = self.route.overhead
@@ -121,7 +124,7 @@ class DroppingPairs(Dropping):
 
     def _usual_aim(self) -> float:
         """Where the merges themselves take long, a sweep may as well spend as much on its pairs."""
-        return max(_MOST_GROWTH * self.pace.rounds[-1].effort, SHORT_TURN, self.route.overhead)
+        return max(_MOST_GROWTH * self.pace.rounds[-1].effort, TRIAL, self.route.overhead)
 
     def _next_threshold(self, wanted: float, limit: float) -> float:
         if not self.pace.rounds:

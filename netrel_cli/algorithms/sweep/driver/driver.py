@@ -15,7 +15,6 @@ from typing import NamedTuple
 from netrel_cli.algorithms.sweep.driver.budgets import CHEAP_FINISH, Budget
 from netrel_cli.algorithms.sweep.driver.contenders import (
     SHORT_TURN,
-    TRIAL,
     Contender,
     CuttingLayers,
     Dropping,
@@ -35,11 +34,12 @@ _MOST_LINKS_FOR_A_CHAIN_FIRST = 2000  # past it, a tree's small merges beat a ch
 _MOST_LINKS_FOR_A_CHAIN = 30_000  # the search for its order is not linear
 _CHAIN_ADVANTAGE = 3  # how many times quicker a chain's kernels are for each pair of states
 _OUT_OF_THE_RACE = 1000  # times more pairs than the tree: no further search will make up for that
-_TRIALS_IN_A_LONG_TURN = 30  # before a turn so long, the rivals have their trials
+_TRIAL_SHARE = 1 / 30  # of a turn: what a rival's trial before it may take
 
 # How many times too large a forecast can be, and so how far past its budget a contender may look and still go on.
 _PREDICTION_ERROR, _PROJECTION_ERROR = 5.0, 30.0
 _PROJECTIONS_TRUSTED_FROM = 300_000_000  # effort spent
+_TREES_TRUSTED_UP_TO = 100_000_000  # effort predicted
 _HOPELESS = 1e12  # hours, even for --exact
 _GAMBLE = 0.25  # of a budget for bounds: the most that may go on a sweep in full, which leaves nothing if it is stopped
 
@@ -92,7 +92,7 @@ class Driver:
         except LimitError as error:
             self.obstacle = error
             return False
-        if first is None or (first.predicted > most_predicted and first is not self._opening):
+        if first is None or not (first is self._opening or self._looks_cheap(first, most_predicted)):
             return False
         effort = Effort(_PREDICTION_ERROR * max(most_predicted, first.expected(0.0)), deadline, may_finish=True)
         return self.close_in(None, effort, insists=False)
@@ -196,10 +196,13 @@ class Driver:
             return opening, opening.turn_length(room(opening))
         able = [each for each in self._in_the_race() if each.turn_length(room(each)) > 0]
         dropping = [each for each in able if isinstance(each, Dropping) and wanted is not None]
-        hopeful = filter(is_within_reach, [*(each for each in able if isinstance(each, InFull)), *dropping])
+        # A tree that drops ever less ends as one in full does, at little more cost and as a rule far sooner.
+        outdone = {each.in_full for each in dropping if isinstance(each, DroppingPairs)}
+        in_full = [each for each in able if isinstance(each, InFull) and each not in outdone]
+        hopeful = filter(is_within_reach, [*in_full, *dropping])
         leader = min(hopeful, key=lambda each: each.expected(goal), default=None)
-        if leader is None or leader.expected(goal) > _TRIALS_IN_A_LONG_TURN * TRIAL:
-            leader = next((each for each in dropping if each.is_on_trial), leader)
+        at_stake = leader.expected(goal) * leader.price if leader else math.inf
+        leader = next((each for each in dropping if each.is_worth_a_trial(_TRIAL_SHARE * at_stake)), leader)
         if leader is None and insists:  # then the one that drops least for its effort
             leader = min(dropping, key=lambda each: each.pace.projected_effort(self.closest.dropped), default=None)
         return (leader, leader.turn_length(room(leader))) if leader else None
@@ -218,6 +221,12 @@ class Driver:
         assert isinstance(contender, Dropping)
         is_judged = contender.pace.spent >= _PROJECTIONS_TRUSTED_FROM
         return max(in_full.predicted / _PREDICTION_ERROR, expected / _PROJECTION_ERROR if is_judged else 0.0)
+
+    def _looks_cheap(self, first: InFull, most: float) -> bool:
+        """A large tree's forecast can be a hundred times too low. A chain's is sound, and costs more than the tree."""
+        if isinstance(first.route, ChainRoute) or first.predicted <= _TREES_TRUSTED_UP_TO:
+            return first.predicted <= most
+        return first.predicted <= most and any(each.predicted <= _CHAIN_ADVANTAGE * most for each in self._in_full[1:])
 
     def _first_in_full(self) -> InFull | None:
         return self._opening or next(iter(self._in_full), None)

@@ -16,6 +16,7 @@ from netrel_cli.algorithms.sweep.evaluators.effects import Floored
 from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects_of
 from netrel_cli.algorithms.sweep.kinds.cut_table_merges import CutTableMerges
 from netrel_cli.algorithms.sweep.layouts import ChainLayout, Layouts, TreeLayout
+from netrel_cli.algorithms.sweep.trees.annealing import logarithm
 from netrel_cli.algorithms.sweep.trees.pieces import pieces_of, with_gates_as_pieces
 from netrel_cli.algorithms.sweep.trees.search import Tree
 from netrel_cli.algorithms.system import Band, System, coarsened
@@ -148,3 +149,8 @@ def test_reach_agrees_with_cut_tables_beyond_brute_force(seed):
         assert split(TreeRoute(layouts.tree, 1, Control()).in_full(Effort()), case.band) == close(
             split(by_chain, case.band)
         )
+
+
+@pytest.mark.parametrize("value", [1e-300, 0.4999, 0.5, 0.9999, 1.0, 1.0001, 7.0, 1e150])
+def test_the_logarithm_of_annealing_has_eight_digits(value):
+    assert logarithm(value) == close(math.log(value), abs=1e-8)

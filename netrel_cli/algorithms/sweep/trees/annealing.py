@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.machine import unsigned
-from netrel_cli.algorithms.seeded import next_random
+from netrel_cli.algorithms.seeded import RANDOM_RANGE, next_random
 from netrel_cli.jit import Array, inline_kernel, kernel
 
-_TOLERANCES = 512
+_LOG_OF_TWO = 0.6931471805599453
 
 
 class Model(NamedTuple):
@@ -110,14 +110,19 @@ def _take_spare(draft: Draft, table: int) -> None:
     draft.states[table], draft.entries[table] = draft.states[spare], draft.entries[spare]
 
 
-def tolerances_at(coldness: float) -> Array:
-    """Ratios of cost, of which one drawn at random is above r with a chance of r ** -coldness."""
-    return np.array([((index + 0.5) / _TOLERANCES) ** (-1 / coldness) for index in range(_TOLERANCES)])
+@inline_kernel
+def logarithm(value: float) -> float:
+    """To eight digits, by arithmetic alone, so that every processor finds the same tree."""
+    fraction, exponent = math.frexp(value)
+    z = (fraction - 1.0) / (fraction + 1.0)  # the logarithm is 2 (z + z³ / 3 + z⁵ / 5 + ...)
+    y = z * z
+    series = 1 + y * (1 / 3 + y * (1 / 5 + y * (1 / 7 + y * (1 / 9 + y * (1 / 11 + y * (1 / 13 + y / 15))))))
+    return exponent * _LOG_OF_TWO + 2 * z * series
 
 
 @kernel
-def anneal(draft: Draft, model: Model, passes: int, tolerances: Array, random: Array) -> None:
-    """Try a move at each merge, `passes` times. One that costs more is taken if a random tolerance allows it."""
+def anneal(draft: Draft, model: Model, passes: int, coldness: float, random: Array) -> None:
+    """Try a move at each merge, `passes` times. One that costs r times more is taken with chance r ** -coldness."""
     children, leaves, spare = draft.children, len(draft.children) + 1, len(draft.widths) - 1
     for _ in range(passes):
         for merge in range(len(children)):
@@ -137,7 +142,7 @@ def anneal(draft: Draft, model: Model, passes: int, tolerances: Array, random: A
             ratio = (_cost(draft, a, c, spare) + _cost(draft, spare, b, outer)) / (
                 outer_cost + _cost(draft, a, b, inner)
             )
-            if ratio <= 1.0 or ratio < tolerances[next_random(random) % _TOLERANCES]:
+            if ratio <= 1.0 or coldness * logarithm(ratio) < -logarithm((next_random(random) + 1) / RANDOM_RANGE):
                 children[inner - leaves, moved], children[merge, 1 - side] = c, b
                 _take_spare(draft, inner)
 

@@ -21,7 +21,6 @@ from netrel_cli.algorithms.sweep.trees.annealing import (
     anneal,
     children_first,
     measure_all,
-    tolerances_at,
     total_cost,
 )
 from netrel_cli.algorithms.sweep.trees.costs import MOST_PINNED, TreeCosts
@@ -116,9 +115,9 @@ class TreeSearch:
         passes_in_a_call = max(_MOST_MOVES_IN_A_CALL // len(tree.children), 1)
         first, last = cooling
         for step in range(_COOLING_STEPS):
-            tolerances = tolerances_at(first * (last / first) ** (step / (_COOLING_STEPS - 1)))
+            coldness = first * (last / first) ** (step / (_COOLING_STEPS - 1))
             for done in range(0, passes, passes_in_a_call):
-                anneal(draft, model, min(passes_in_a_call, passes - done), tolerances, random)
+                anneal(draft, model, min(passes_in_a_call, passes - done), coldness, random)
                 self._control.tick("searching for a tree", 0)
         return self._measured(children_first(draft.children))
 

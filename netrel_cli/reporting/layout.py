@@ -6,6 +6,7 @@ the nodes near it and from a fixed number of pivots, which stand in for all the 
 
 from __future__ import annotations
 
+import math
 from collections import deque
 
 import numpy as np
@@ -14,6 +15,7 @@ from netrel_cli.jit import Array
 
 _PIVOTS = 80
 _ROUNDS = 120
+_MOST_NODES_WITH_FULL_CARE = 10_000  # past it there are fewer pivots and rounds, so that the work stays the same
 _SIBLINGS = 6  # of the other neighbours of each neighbour, which keep leaves apart
 _JITTER = 0.1  # in lengths of a link; nodes that start at one point would never part
 _X_AND_Y = np.array([1, 1j])  # points are complex numbers
@@ -21,7 +23,8 @@ _X_AND_Y = np.array([1, 1j])  # points are complex numbers
 
 def stress_layout(neighbours: list[list[int]]) -> Array:
     """A row of x and y for each node."""
-    pivots, hops = _pivots(neighbours)
+    care = min(math.sqrt(_MOST_NODES_WITH_FULL_CARE / len(neighbours)), 1.0)
+    pivots, hops = _pivots(neighbours, math.ceil(care * _PIVOTS))
     points = _projected(hops) + np.random.default_rng(0).normal(0, _JITTER, (len(hops), 2)) @ _X_AND_Y
     region_sizes = np.bincount(hops.argmin(axis=1), minlength=len(pivots))
     # A pivot speaks for its whole region only to nodes that are far from it.
@@ -29,7 +32,7 @@ def stress_layout(neighbours: list[list[int]]) -> Array:
     own, other, lengths = _near_pairs(neighbours)
     near_weights = 1 / lengths**2
     totals = far_weights.sum(axis=1) + np.bincount(own, near_weights, len(points)) + 1e-12
-    for _ in range(_ROUNDS):
+    for _ in range(math.ceil(care * _ROUNDS)):
         wanted = (far_weights * _at_distance(points[:, None], points[pivots], hops)).sum(axis=1)
         np.add.at(wanted, own, near_weights * _at_distance(points[own], points[other], lengths))
         points = wanted / totals
@@ -43,11 +46,11 @@ def _at_distance(points: Array, anchors: Array, distances: Array) -> Array:
     return moved
 
 
-def _pivots(neighbours: list[list[int]]) -> tuple[list[int], Array]:
+def _pivots(neighbours: list[list[int]], count: int) -> tuple[list[int], Array]:
     """Each is the node farthest from those before it. Separate parts count as a little farther than any path."""
     pivots, columns = [0], [_hops_from(0, neighbours)]
     nearest = columns[0]
-    while len(pivots) < min(_PIVOTS, len(neighbours)):
+    while len(pivots) < min(count, len(neighbours)):
         pivots.append(int(nearest.argmax()))
         columns.append(_hops_from(pivots[-1], neighbours))
         nearest = np.minimum(nearest, columns[-1])

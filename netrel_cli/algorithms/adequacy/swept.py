@@ -53,10 +53,13 @@ class PeriodSweeps:
         clear = np.maximum.accumulate(self._swept.loss.low - self._swept.near_ties)
         return Risks(loss, shortfall, np.maximum(loss.low - clear, 0.0) * bool(self._loaded.slack))
 
-    def tighten(self, share: float, each_row: bool, effort: Effort) -> None:
-        """Until the gaps are this share of the sums, or else of each row. Raises LimitError if that does not fit."""
+    def tighten(self, share: float, each_row: bool, effort: Effort, insists: bool = True) -> None:
+        """Until the gaps are this share of the sums, or else of each row. Raises LimitError if that does not fit.
+
+        A caller that `insists` has a use for any closer bounds on the way.
+        """
         while step := (self._loosest_row if each_row else self._loosest_part)(share):
-            self._sweep(*step, effort)
+            self._sweep(*step, effort, insists)
 
     def _loosest_row(self, share: float) -> tuple[int, float] | None:
         """A row to sweep next, and the weight that it may drop."""
@@ -84,7 +87,7 @@ class PeriodSweeps:
         stands_alone = np.isfinite(self._dropped) | (not self._loaded.is_scaled)
         return np.cumsum(stands_alone | np.append(True, stands_alone[:-1]))
 
-    def _sweep(self, row: int, wanted: float, effort: Effort) -> None:
+    def _sweep(self, row: int, wanted: float, effort: Effort, insists: bool) -> None:
         """One turn for this row, after which another may be the loosest."""
         driver, unit = self._driver(row)
         if driver is not self._last_driver:
@@ -95,7 +98,7 @@ class PeriodSweeps:
         if wanted and driver.has_had_trials and driver.expected(wanted) > MOST_EXCESS * effort.left:
             raise OutOfEffort
         gap = self.risks().summed(self._loaded.counts).relative_gaps[0]
-        if not driver.give_a_turn(wanted, effort, insists=True, task=f"tightening a relative gap of {gap:.1e}"):
+        if not driver.give_a_turn(wanted, effort, insists, task=f"tightening a relative gap of {gap:.1e}"):
             raise driver.obstacle
         if driver.closest is not NOTHING_YET:
             self._record(row, driver.closest, unit)

@@ -130,7 +130,7 @@ class _Bounds:
                 suppress(LimitError),
                 effort.part(0 if request.rel_error else min(budget.polish, effort.left)) as cheap,
             ):
-                sweeps.tighten(ROUNDING, self._each_row, cheap)
+                sweeps.tighten(ROUNDING, self._each_row, cheap, insists=False)
         finally:
             self._take(sweeps.risks(), "sweep")
 

@@ -13,9 +13,9 @@ def route(name):
     """Only the chain, or only the tree, wherever a question could take either."""
     start = driver.Driver.__init__
 
-    def forced(self, layouts, routes=driver.Routes.EITHER, arrows=None):
+    def forced(self, layouts, routes=driver.Routes.EITHER, tracing=None):
         has_choice = routes is driver.Routes.EITHER and len(layouts.system.edges) > 1
-        start(self, layouts, driver.Routes[name.upper()] if has_choice else routes, arrows)
+        start(self, layouts, driver.Routes[name.upper()] if has_choice else routes, tracing)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(driver.Driver, "__init__", forced)

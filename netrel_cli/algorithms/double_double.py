@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from netrel_cli.algorithms.machine import fused_multiply_add
-from netrel_cli.jit import inline_kernel
+from netrel_cli.jit import Array, inline_kernel
 
 Wide = tuple[float, float]
 
@@ -28,3 +28,13 @@ def multiply(a: Wide, b: Wide) -> Wide:
     error = fused_multiply_add(a[0], b[0], -product) + (a[0] * b[1] + a[1] * b[0])
     high = product + error
     return high, error - (high - product)
+
+
+@inline_kernel
+def wide_at(values: Array, row: int) -> Wide:
+    return values[row, 0], values[row, 1]
+
+
+@inline_kernel
+def add_product(values: Array, row: int, a: Wide, b: Wide) -> None:
+    values[row, 0], values[row, 1] = add(wide_at(values, row), multiply(a, b))

@@ -14,7 +14,7 @@ from netrel_cli.algorithms.upgrades import search
 from netrel_cli.algorithms.upgrades.choices import Plan
 from tests import forcing, naive
 from tests.closeness import close
-from tests.networks import FLOW, grid, random_network
+from tests.networks import FLOW, grid, grid_edges, of_edges, random_network
 
 SEEDS = strategies.integers(0, 10**9)
 
@@ -134,3 +134,20 @@ def test_a_plan_from_a_circuit_that_dropped_much_is_not_called_best(service):
         row = netrel.upgrade(network, candidates=candidates, budget=3, service=service).rows[0]
     assert (row["status"], row["optimal"]) == ("bounds", False)
     assert row["floor"] < best["unreliability"] < row["unreliability"]
+
+
+def test_priorities_that_overflow_still_give_the_best_plan():
+    """Each new link is surely absent in one plan and nearly surely up in another, so the priorities sum to 2^1200."""
+    network = of_edges(grid_edges(3, 241), q=1e-3) | {"source": "1", "sink": "723"}
+    network["nodes"] = {str(node): {"q": 1e-6} for node in range(1, 724)}
+    candidates = [
+        {"id": f"c{number}", "cost": 1, "from": link["from"], "to": link["to"], "q": 1e-3}
+        for number, link in enumerate(network["links"])
+    ]
+    with forcing.route("tree"), forcing.large_merges():
+        row = netrel.upgrade(network, candidates=candidates, budget=1).rows[0]
+    network["links"] += [{key: candidates[int(row["upgrades"][0][1:])][key] for key in ("from", "to", "q")}]
+    assert (row["unreliability"], row["status"]) == (
+        close(netrel.reliability(network).rows[0]["unreliability"]),
+        "exact",
+    )

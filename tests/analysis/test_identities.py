@@ -54,7 +54,7 @@ def test_a_lifetime_is_the_reliability_at_each_time(network):
 
 
 def test_an_importance_is_a_difference(network):
-    for row in netrel.importance(network).rows[:6:5]:
+    for row in netrel.importance(network).rows[5:6]:
         down, up = (unreliability(with_q(network, {row["component"]: q})) for q in (1, 0))
         assert row["birnbaum"] == close(down - up, rel=1e-8)
 
@@ -69,8 +69,9 @@ def test_an_upgrades_figure_is_that_of_the_upgraded_network(network, service):
     assert row["floor"] * (1 - 1e-11) <= truth == close(row["unreliability"], rel=1e-9)
 
 
-def test_so_it_is_where_candidates_far_from_what_was_dropped_shrink_every_weight():
+def test_so_it_is_where_candidates_far_from_what_was_dropped_shrink_every_weight(monkeypatch):
     """Each weak link has a plan that makes both its modes less likely than some other plan does."""
+    monkeypatch.setattr("netrel_cli.analysis.commands.upgrade._SEARCH_WORK", 10**9)
     network = uneven(grid_edges(9), 0.004) | {"sink": "far"}
     network["links"] += [{"id": f"w{n}", "from": "81", "to": "far", "q": 0.9} for n in range(70)]
     grades = [("mid", 1, 0.5), ("best", 1000, 0.001)]

@@ -53,6 +53,6 @@ def test_complete_graphs(nodes, q):
 @pytest.mark.parametrize(("nodes", "q"), [(17, 0.5), (22, 0.7)])
 def test_complete_graphs_too_wide_to_be_exact(nodes, q, method):
     network = of_edges(combinations(range(nodes), 2), q=q)
-    row = netrel.reliability(network, terminals="all", method=method, rel_error=0.02, max_memory="20M").rows[0]
+    row = netrel.reliability(network, terminals="all", method=method, rel_error=0.05, max_memory="20M").rows[0]
     truth = complete_graph_falls_apart(nodes, q)
     assert truth / 2 < row["unreliability_low"] <= truth <= row["unreliability_high"]

@@ -14,7 +14,9 @@ from netrel_cli.jit import Array
 
 _UNNOTICED_HAZARD = 1e-18  # of a component that may as well be new
 _CERTAIN_HAZARD = 750.0  # its chance of being up is then 0, as a double
-_PILOT_HAZARDS, _PILOT_TIMES = (0.01, 30.0), 24  # all components' together at the first, and each one's at the last
+# Pilot times run from when the components' hazards sum to the first of these, until each has reached the second.
+_PILOT_HAZARDS = (0.01, 30.0)
+_PILOT_TIMES = 24
 _SAME_CHANCE = 1e-14
 
 _SECTIONS = 16  # into which a quantile's bracket is cut in each round
@@ -101,15 +103,19 @@ def mean_life(survival: Survival) -> Figure:
     width = (high - low) / _FIRST_PANELS
     starts = low + width * np.arange(_FIRST_PANELS)
     area, gap = math.exp(low) * ends.working[0], 0.0
+    doubt = 0.0  # of the panels that were not halved, since their gaps are wider still
     for _ in range(_MOST_ROUNDS):
         times = np.exp(starts[:, None] + width * places)
         points = survival.at(times.ravel())
         heights, unknown = (width * times * each.reshape(times.shape) for each in (points.working, points.missing))
         fine, gaps = heights @ weights, unknown @ weights
-        is_done = np.abs(fine - heights[:, ::2] @ coarse_weights) <= _MEAN_ERROR * (area + fine.sum()) + gaps
+        errors, allowed = np.abs(fine - heights[:, ::2] @ coarse_weights), _MEAN_ERROR * (area + fine.sum())
+        is_done = errors <= allowed + gaps
         area, gap = area + fine[is_done].sum(), gap + gaps[is_done].sum()
+        doubt += errors[is_done & (errors > allowed)].sum()
         if is_done.all():
-            return Figure(float(area), bool(gap <= _SURE_GAP * area))
+            is_sure = bool(gap <= _SURE_GAP * area)
+            return Figure(float(area if is_sure else max(area - doubt, 0.0)), is_sure)
         width /= 2
         starts = np.concatenate([starts[~is_done], starts[~is_done] + width])
     raise LimitError("the curve falls too steeply to find its mean; check the Weibull shapes")

@@ -40,7 +40,7 @@ class Effort:
 
     @property
     def left_to_finish(self) -> float:
-        """The most that the rest of the work may take. Past the limit, that is no more than has been spent on it."""
+        """The most that the rest of the work may take. To go past the limit, it must be at least half done."""
         return max(self.left, min(self.spent, self._utmost - self.spent))
 
     def spend(self, units: int) -> None:

@@ -77,7 +77,7 @@ class _Sweeps(NamedTuple):
         def aim(swept: Swept) -> float:
             # Priorities can sum to more than 1, which swells all weights alike.
             failing, working = swept.kept.splits([self.layouts.band.high if self.layouts else 1])[0]
-            return share * failing / max(failing + working, 1.0)
+            return share * failing / max(failing + working, 1.0) if math.isfinite(failing + working) else 0.0
 
         return aim
 

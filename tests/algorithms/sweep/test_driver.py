@@ -90,7 +90,7 @@ def test_a_caller_that_insists_gets_closer_bounds_for_more_effort(routes):
     assert 0 < gaps[1] < gaps[0] / 2
 
 
-@pytest.mark.parametrize(("share_of_the_need", "ends"), [(0.7, True), (0.2, False)])
+@pytest.mark.parametrize(("share_of_the_need", "ends"), [(0.85, True), (0.2, False)])
 def test_a_sweep_that_is_nearly_done_may_finish_past_its_budget(monkeypatch, share_of_the_need, ends):
     monkeypatch.setattr("netrel_cli.algorithms.sweep.driver.driver.CHEAP_FINISH", 0)
     unlimited = Effort()

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import netrel_cli as netrel
-from tests import naive
+from tests import forcing, naive
 from tests.closeness import close
 from tests.networks import networks, of_edges
 
@@ -32,3 +32,14 @@ def test_a_tiny_importance_beside_a_large_unreliability_keeps_its_digits(weak_en
     rows = netrel.importance(network, source="s", sink="t").rows
     assert [row["birnbaum"] for row in rows] == close([1, 0.75e-20, 0.75e-20, 0.75e-20], rel=1e-9)
     assert rows[-1]["improvement"] == close(0.75e-30, rel=1e-9)
+
+
+@pytest.mark.parametrize("route", ["chain", "tree", "service"])
+def test_so_does_that_of_a_risk_group(route):
+    links = [{"id": "feed", "from": "s", "to": "a", "q": 0.1}]
+    links += [{"id": f"l{number}", "from": "a", "to": "b", "q": q} for number, q in enumerate((0.3, 1e-9, 1e-9))]
+    network = {"source": "s", "links": links, "risk_groups": [{"id": "duct", "q": 0.01, "members": ["l0"]}]}
+    with forcing.route(route.replace("service", "tree")):
+        rows = netrel.importance(network, **({"service": True} if route == "service" else {"sink": "b"})).rows
+    share_of_b = 1 / 3 if route == "service" else 1
+    assert {row["component"]: row["birnbaum"] for row in rows}["duct"] == close(0.63e-18 * share_of_b, rel=1e-9)

@@ -18,14 +18,14 @@ SHORT_TURN = 10_000_000  # any turn may take this long: a tenth of a second
 TRIAL = 3_000_000  # of the sweeps that show how quickly the dropped weight falls
 
 _OVERRUN = 4.0  # times the effort expected, where a turn is stopped
-_TREE_PRICE = 2.5  # a tree's unit takes longer than a chain's, and one that stops short still leaves bounds
+_TREE_PRICE = 2.5  # how many times longer a tree takes for a unit of effort than a chain does
 
 # From one sweep that drops states to the next.
 _MOST_GROWTH = 8.0  # of a tree's effort. More wastes less on early sweeps, and aims worse
 _LEAST_GROWTH = 1.3  # a sweep that cannot spend this much more than the last is not worth its while
 _AIMED_SHARE = 0.7  # aim to spend only this share of what is left, since a sweep that runs out gives nothing
 _FIRST_THRESHOLD, _LEAST_THRESHOLD = 1e-6, 1e-300
-_LEAST_STEP = 4.0  # from one threshold to a stopped one, that is still worth halving
+_LEAST_STEP = 4.0  # a threshold between the last and one that was stopped is tried only if they are this far apart
 _FIRST_LAYER_BYTES = 1 << 16
 _LAYER_GROWTH = 4  # all earlier sweeps of a chain then cost a third of the last
 _MEMORY_PER_LAYER_BYTE = 12  # a layer is built whole, beside its parents and arrows, before it is cut
@@ -34,7 +34,7 @@ _MEMORY_PER_LAYER_BYTE = 12  # a layer is built whole, beside its parents and ar
 class Contender(ABC):
     def __init__(self, route: ChainRoute | TreeRoute) -> None:
         self.route = route
-        #: What a unit counts for against a budget for an exact answer. A chain of cut tables gets one for each word.
+        #: What a unit of its effort counts for against a budget for an exact answer, so that units take equally long.
         self.price = _TREE_PRICE if isinstance(route, TreeRoute) else 1 / route.layout.word_effort
 
     @abstractmethod

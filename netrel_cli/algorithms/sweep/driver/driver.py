@@ -36,7 +36,8 @@ _CHAIN_ADVANTAGE = 3  # how many times quicker a chain's kernels are for each pa
 _OUT_OF_THE_RACE = 1000  # times more pairs than the tree: no further search will make up for that
 _TRIAL_SHARE = 1 / 30  # of a turn: what a rival's trial before it may take
 
-# How many times too large a forecast can be, and so how far past its budget a contender may look and still go on.
+# A *prediction* comes from a layout's widths, and a *projection* from the sweeps so far. Each can be so many times too
+# large, so a contender may look that far past its budget and still go on.
 _PREDICTION_ERROR, _PROJECTION_ERROR = 5.0, 30.0
 _PROJECTIONS_TRUSTED_FROM = 300_000_000  # effort spent
 _TREES_TRUSTED_UP_TO = 100_000_000  # effort predicted
@@ -86,7 +87,10 @@ class Driver:
         return self.closest
 
     def try_in_full(self, most_predicted: float, deadline: float | None = None) -> bool:
-        """For callers that have another way. Whether a sweep in full looked so cheap, or quick, and then ended."""
+        """For callers that can do with less. Whether a sweep in full was tried, and ended.
+
+        It is tried if it is predicted to take no more than this, or so little that no rival has been planned.
+        """
         try:
             first = self._first_in_full()
         except LimitError as error:
@@ -110,7 +114,7 @@ class Driver:
         """
         while True:
             wanted = 0.0 if aim is None or self.closest is NOTHING_YET else aim(self.closest)
-            if self.closest.dropped <= wanted and (aim or self.is_whole):
+            if self.is_whole or (aim and self.closest.dropped <= wanted):
                 return True
             if not self.give_a_turn(None if aim is None else wanted, effort, insists):
                 return False
@@ -223,7 +227,11 @@ class Driver:
         return max(in_full.predicted / _PREDICTION_ERROR, expected / _PROJECTION_ERROR if is_judged else 0.0)
 
     def _looks_cheap(self, first: InFull, most: float) -> bool:
-        """A large tree's forecast can be a hundred times too low. A chain's is sound, and costs more than the tree."""
+        """A large tree's prediction can be a hundred times too low.
+
+        So it counts only if the chain is not far out of reach either: that prediction is sound, and the tree was
+        chosen because it takes less.
+        """
         if isinstance(first.route, ChainRoute) or first.predicted <= _TREES_TRUSTED_UP_TO:
             return first.predicted <= most
         return first.predicted <= most and any(each.predicted <= _CHAIN_ADVANTAGE * most for each in self._in_full[1:])

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _LEAST_ROOM = 8  # states
 _KEPT_SHARE = 0.75  # of the room, when a layer is cut: less cuts more rarely, and more loses less weight
 _BYTES_BESIDE_KEY = 16  # a state's weight and hash slots
-_LARGE_MERGES = 4  # one in so many is, as a rule
+_MERGES_TO_A_LARGE_ONE = 4  # as a rule
 
 
 class Swept(NamedTuple):
@@ -81,7 +81,11 @@ class TreeRoute:
     @property
     def overhead(self) -> int:
         """The effort of a sweep that keeps next to nothing. It is a guess until the tree has been prepared."""
-        return self._climb.overhead if self._climb else MERGE_EFFORT * len(self.layout.pieces.listed) // _LARGE_MERGES
+        return (
+            self._climb.overhead
+            if self._climb
+            else MERGE_EFFORT * len(self.layout.pieces.listed) // _MERGES_TO_A_LARGE_ONE
+        )
 
     def in_full(self, effort: Effort) -> Swept:
         return self.above(0.0, effort)

@@ -6,6 +6,7 @@ so their blocks can all run side by side.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
@@ -87,7 +88,7 @@ class Climb:
                     self._finish(merge)
                 dropped += sum(merge.pairing.dropped for merge in merges)
                 pair_effort += sum(merge.effort for merge in merges)
-            return self._last_table(top, dropped, pair_effort)
+            return self._last_table(top, math.inf if math.isnan(dropped) else dropped, pair_effort)
         finally:
             self._tables = {}
 

@@ -57,7 +57,8 @@ def likely_pairs(outer: Side, inner: Side, threshold: float) -> Pairing:
 
 
 def _grades(chances: Array) -> Array:
-    return (chances.view(np.int64) >> _GRADE_SHIFT).astype(np.int16)
+    # Priorities that sum to more than 1 can overflow, and then give NaN, whose sign bit may be set.
+    return (np.abs(chances).view(np.int64) >> _GRADE_SHIFT).astype(np.int16)
 
 
 def _order(side: Side) -> Array:
@@ -90,8 +91,8 @@ def _find_runs(
         while stop > start and outer_grades[run] + inner_grades[stop - 1] < least:
             stop -= 1
         runs.starts[run], runs.stops[run] = start, stop
-        dropped += outer.chances[run] * tails[stop]
-        complete = complete and stop == end
+        if stop < end:
+            dropped, complete = dropped + outer.chances[run] * tails[stop], False
     return dropped, complete
 
 

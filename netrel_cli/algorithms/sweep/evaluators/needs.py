@@ -18,7 +18,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from netrel_cli.algorithms.double_double import Wide, add, multiply
+from netrel_cli.algorithms.double_double import Wide, add, multiply, wide_at
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.machine import count_ones, unsigned
 from netrel_cli.algorithms.sweep.engine.merge import Arrows
@@ -114,7 +114,10 @@ def pull_chances(fates: Fates, weights: OfSides, chances: OfSides, leaving: Ragg
 
 @kernel
 def push_stakes(fates: Fates, weights: OfSides, stakes: OfSides, leaving: Ragged) -> None:
-    """A need's *stake* is the probability of its histories, times the weight of the nodes that have it in each."""
+    """A need's *stake* is the probability of its histories, times the weight of the nodes that have it in each.
+
+    Weights and stakes have two floats each.
+    """
     tape = fates.tape
     for merge in range(len(tape.tables)):
         own_weights, own = sides_of(tape, merge, weights), sides_of(tape, merge, stakes)
@@ -203,27 +206,13 @@ def _pull_chances(fates: MergeFates, weights: OfSides, chances: OfSides, leaving
             partner, state = arrows.inner[position], arrows.merged[pair]
             weight = weights.inner[partner, 0], weights.inner[partner, 1]
             for place in range(fates.outer_counts[own]):
-                _hand_down(
-                    chances.outer,
-                    own,
-                    place,
-                    weight,
-                    chances.merged,
-                    state,
-                    places[taken] if place >= FIRST_NEED else place,
-                )
+                new_place = places[taken] if place >= FIRST_NEED else place
                 taken += place >= FIRST_NEED
+                _hand_down(chances.outer, own, place, weight, chances.merged, state, new_place)
             for place in range(fates.inner_counts[partner]):
-                _hand_down(
-                    chances.inner,
-                    partner,
-                    place,
-                    own_weight,
-                    chances.merged,
-                    state,
-                    places[taken] if place >= FIRST_NEED else place,
-                )
+                new_place = places[taken] if place >= FIRST_NEED else place
                 taken += place >= FIRST_NEED
+                _hand_down(chances.inner, partner, place, own_weight, chances.merged, state, new_place)
             for node in range(len(leaving)):
                 chance = chances.merged[state, places[taken], 0], chances.merged[state, places[taken], 1]
                 term = _times(_times(own_weight, weight), chance)
@@ -235,35 +224,36 @@ def _pull_chances(fates: MergeFates, weights: OfSides, chances: OfSides, leaving
 
 
 @inline_kernel
+def _wide(values: Array, state: int, place: int) -> Wide:
+    return values[state, place, 0], values[state, place, 1]
+
+
+@inline_kernel
+def _add_product(values: Array, state: int, place: int, a: Wide, b: Wide) -> None:
+    values[state, place, 0], values[state, place, 1] = add(_wide(values, state, place), multiply(a, b))
+
+
+@inline_kernel
 def _push_stakes(fates: MergeFates, weights: OfSides, stakes: OfSides, leaving: Array) -> None:
     arrows, places = fates.arrows, fates.places
     pair = taken = 0
     for run in range(len(arrows.outer)):
         own = arrows.outer[run]
         for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
-            partner, merged = arrows.inner[position], stakes.merged[arrows.merged[pair]]
-            own_weight, weight = weights.outer[own], weights.inner[partner]
-            merged[CUT] += stakes.outer[own, CUT] * weight + own_weight * stakes.inner[partner, CUT]
+            partner, state = arrows.inner[position], arrows.merged[pair]
+            own_weight, weight = wide_at(weights.outer, own), wide_at(weights.inner, partner)
+            _add_product(stakes.merged, state, CUT, _wide(stakes.outer, own, CUT), weight)
+            _add_product(stakes.merged, state, CUT, _wide(stakes.inner, partner, CUT), own_weight)
             for place in range(FIRST_NEED, fates.outer_counts[own]):
-                merged[places[taken]] += stakes.outer[own, place] * weight
+                _add_product(stakes.merged, state, places[taken], _wide(stakes.outer, own, place), weight)
                 taken += 1
             for place in range(FIRST_NEED, fates.inner_counts[partner]):
-                merged[places[taken]] += own_weight * stakes.inner[partner, place]
+                _add_product(stakes.merged, state, places[taken], _wide(stakes.inner, partner, place), own_weight)
                 taken += 1
             for node_weight in leaving:
-                merged[places[taken]] += node_weight * own_weight * weight
+                _add_product(stakes.merged, state, places[taken], multiply(own_weight, weight), (node_weight, 0.0))
                 taken += 1
             pair += 1
-
-
-@inline_kernel
-def _wide(values: Array, state: int, place: int) -> Wide:
-    return values[state, place, 0], values[state, place, 1]
-
-
-@inline_kernel
-def _add_product(values: Array, state: int, place: int, value: Wide, factor: float) -> None:
-    values[state, place, 0], values[state, place, 1] = add(_wide(values, state, place), multiply(value, (factor, 0.0)))
 
 
 @inline_kernel
@@ -274,31 +264,21 @@ def _pull_losses(fates: MergeFates, weights: OfSides, stakes: OfSides, chances: 
         own = arrows.outer[run]
         for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
             partner, state = arrows.inner[position], arrows.merged[pair]
-            own_weight, weight = weights.outer[own], weights.inner[partner]
+            own_weight, weight = wide_at(weights.outer, own), wide_at(weights.inner, partner)
             for place in range(fates.outer_counts[own]):
                 new_place = places[taken] if place >= FIRST_NEED else place
                 taken += place >= FIRST_NEED
                 if new_place != SERVED:
-                    _add_product(chances.outer, own, place, _wide(chances.merged, state, new_place), weight)
-                    _add_product(
-                        chances.inner,
-                        partner,
-                        SERVED,
-                        _wide(chances.merged, state, new_place),
-                        stakes.outer[own, place],
-                    )
+                    chance = _wide(chances.merged, state, new_place)
+                    _add_product(chances.outer, own, place, chance, weight)
+                    _add_product(chances.inner, partner, SERVED, chance, _wide(stakes.outer, own, place))
             for place in range(fates.inner_counts[partner]):
                 new_place = places[taken] if place >= FIRST_NEED else place
                 taken += place >= FIRST_NEED
                 if new_place != SERVED:
-                    _add_product(chances.inner, partner, place, _wide(chances.merged, state, new_place), own_weight)
-                    _add_product(
-                        chances.outer,
-                        own,
-                        SERVED,
-                        _wide(chances.merged, state, new_place),
-                        stakes.inner[partner, place],
-                    )
+                    chance = _wide(chances.merged, state, new_place)
+                    _add_product(chances.inner, partner, place, chance, own_weight)
+                    _add_product(chances.outer, own, SERVED, chance, _wide(stakes.inner, partner, place))
             loss = _wide(chances.merged, state, SERVED)
             for node_weight in leaving:
                 if places[taken] != SERVED:

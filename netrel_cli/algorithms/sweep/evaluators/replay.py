@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netrel_cli.algorithms.double_double import add, multiply
+from netrel_cli.algorithms.double_double import add, add_product, multiply, subtract, wide_at
 from netrel_cli.algorithms.machine import unsigned
 from netrel_cli.algorithms.sweep.engine.merge import Arrows, push_pairs
 from netrel_cli.algorithms.sweep.engine.small_merges import push_weights
@@ -48,6 +48,23 @@ def weights_under(trace: TreeTrace, probabilities: Array, control: Control) -> P
     return _first_floats(sums)
 
 
+def wide_weights(trace: TreeTrace, control: Control) -> PerTable:
+    """The weights of every table, with two floats each, and with each component's modes summing to 1 as closely.
+
+    A gate's importance is a difference between the histories in which it is down and those in which it is up. They
+    have different weights, so any rounding of those would pass for importance.
+    """
+    small, probabilities = trace.small, trace.plan.pieces.probabilities()
+    remainders = np.zeros(len(probabilities))
+    _fill_remainders(small.mode_starts, probabilities, remainders)
+    weights = trace.zeros(2)
+    weights[ALL_SMALL] = small.at_leaves(probabilities, 1.0)
+    weights[ALL_SMALL][:, 1] = small.at_leaves(remainders, 0.0)[:, 0]
+    for sides, tape in upward(trace, "weighing", control):
+        _push_wide(tape, weights.of(sides))
+    return weights
+
+
 def derivatives_under(trace: TreeTrace, weights: PerTable, slopes: Array, control: Control) -> PerTable:
     """Of every table's weights, as each component moves from its best mode to its worst at its slope."""
     starts = trace.small.mode_starts
@@ -68,14 +85,36 @@ def _first_floats(sums: PerTable) -> PerTable:
 def chances_of(trace: TreeTrace, weights: PerTable, outcome: Array, control: Control) -> Array:
     """For each state of the small tables, the chance of the outcome, which is true of some states of the last table.
 
-    A merge hands each state's chance to the pairs that led to it, weighted by the other side. Chances have two
-    floats each, since importance is a small difference between two of them.
+    A merge hands each state's chance to the pairs that led to it, weighted by the other side. Weights and chances
+    have two floats each, since importance is a small difference between two of them.
     """
     chances = trace.zeros(2)
     chances[trace.top][:, 0] = outcome
     for sides, _, tape in downward(trace, chances, control):
         _pull_chances(tape, weights.of(sides), chances.of(sides))
     return chances[ALL_SMALL]
+
+
+@kernel
+def _fill_remainders(starts: Array, probabilities: Array, remainders: Array) -> None:
+    """Each component's likeliest mode gets what rounding has left its sum short of 1."""
+    for component in range(len(starts) - 1):
+        likeliest, rest = starts[component], (1.0, 0.0)
+        for mode in range(starts[component], starts[component + 1]):
+            rest = subtract(rest, (probabilities[mode], 0.0))
+            likeliest = mode if probabilities[mode] > probabilities[likeliest] else likeliest
+        remainders[likeliest] = rest[0]
+
+
+@kernel
+def _push_wide(tape: Tape, weights: OfSides) -> None:
+    for merge in range(len(tape.tables)):
+        arrows, own, pair = arrows_of(tape, merge), sides_of(tape, merge, weights), 0
+        for run in range(len(arrows.outer)):
+            weight = wide_at(own.outer, arrows.outer[run])
+            for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
+                add_product(own.merged, arrows.merged[pair], weight, wide_at(own.inner, arrows.inner[position]))
+                pair += 1
 
 
 @kernel
@@ -98,11 +137,11 @@ def _pull_pairs(arrows: Arrows, weights: OfSides, chances: OfSides) -> None:
     pair = 0
     for run in range(len(arrows.outer)):
         own = arrows.outer[run]
-        weight, total = (outer_weights[own], 0.0), (outer[own, 0], outer[own, 1])
+        weight, total = wide_at(outer_weights, own), wide_at(outer, own)
         for position in range(arrows.runs.starts[run], arrows.runs.stops[run]):
             partner, state = unsigned(arrows.inner[unsigned(position)]), unsigned(arrows.merged[unsigned(pair)])
-            chance = merged[state, 0], merged[state, 1]
-            total = add(total, multiply(chance, (inner_weights[partner], 0.0)))
-            inner[partner, 0], inner[partner, 1] = add((inner[partner, 0], inner[partner, 1]), multiply(chance, weight))
+            chance = wide_at(merged, state)
+            total = add(total, multiply(chance, wide_at(inner_weights, partner)))
+            add_product(inner, partner, chance, weight)
             pair += 1
         outer[own, 0], outer[own, 1] = total

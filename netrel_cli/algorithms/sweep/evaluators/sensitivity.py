@@ -14,7 +14,7 @@ from netrel_cli.algorithms.sweep.driver.routes import Swept
 from netrel_cli.algorithms.sweep.engine.traces import ChainTrace, TreeTrace
 from netrel_cli.algorithms.sweep.evaluators.chain_effects import chain_effects
 from netrel_cli.algorithms.sweep.evaluators.effects import NOISE, Effects, Floored, effects_at_leaves
-from netrel_cli.algorithms.sweep.evaluators.replay import chances_of, weights_under
+from netrel_cli.algorithms.sweep.evaluators.replay import chances_of, wide_weights
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, System, coarsened
@@ -54,8 +54,8 @@ def effects_of(swept: Swept, top: int, least_priority: float, control: Control) 
     if isinstance(trace, ChainTrace):
         return chain_effects(trace, control)
     assert isinstance(trace, TreeTrace)
-    weights, fails = weights_under(trace, trace.plan.pieces.probabilities(), control), np.array(trace.values) < top
-    failing, working = math.fsum(weights[trace.top][fails]), math.fsum(weights[trace.top][~fails])
+    weights, fails = wide_weights(trace, control), np.array(trace.values) < top
+    failing, working = math.fsum(weights[trace.top][fails, 0]), math.fsum(weights[trace.top][~fails, 0])
     failure = chances_of(trace, weights, fails, control)
     compared = -chances_of(trace, weights, ~fails, control) if working < _RARE_SUCCESS else failure
     error = swept.dropped / least_priority + NOISE * min(failing, working) if swept.dropped else 0.0

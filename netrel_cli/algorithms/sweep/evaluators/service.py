@@ -23,7 +23,7 @@ from netrel_cli.algorithms.sweep.evaluators.needs import (
     pull_losses,
     push_stakes,
 )
-from netrel_cli.algorithms.sweep.evaluators.replay import derivatives_under, downward, weights_under
+from netrel_cli.algorithms.sweep.evaluators.replay import derivatives_under, downward, weights_under, wide_weights
 from netrel_cli.algorithms.words import largest, require_room
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
@@ -86,8 +86,8 @@ class ServiceSweep:
 
     def effects(self, node_weights: Mapping[int, float]) -> tuple[float, dict[int, Effect]]:
         """The expected weight of the nodes that are cut off, and each component's effect on it."""
-        trace, weights = self.trace, self._weights
-        leaving, stakes, chances = self.of_leaving(node_weights), self.by_place(), self._at_the_top(CUT)
+        trace, weights = self.trace, wide_weights(self.trace, self._control)
+        leaving, stakes, chances = self.of_leaving(node_weights), self.by_place(2), self._at_the_top(CUT)
         for sides, _ in trace.stages():
             for fates in self.fates[sides.merged]:
                 push_stakes(fates, weights.of(sides), stakes.of(sides), leaving)
@@ -96,7 +96,7 @@ class ServiceSweep:
                 self.fates[sides.merged][number], weights.of(sides), stakes.of(sides), chances.of(sides), leaving
             )
         losses = chances[ALL_SMALL][:, SERVED]
-        return float(stakes[trace.top][:, CUT].sum()), effects_at_leaves(trace, losses, losses)
+        return float(stakes[trace.top][:, CUT, 0].sum()), effects_at_leaves(trace, losses, losses)
 
     def _at_the_top(self, outcome: int) -> PerTable:
         chances = self.by_place(2)

@@ -26,11 +26,13 @@ Shared options:
     supply_q: Every supply is down with this probability.
     nodes: A table of nodes, with their settings, weights, demands and coordinates.
     supplies: A table of supplies, which replace the network's sources.
-    distributions: A components file, or a dict like one, that sets components by their ids.
+    distributions: A components file, a dict like one, or a table of id and settings, that sets components by their ids.
     directed: Whether links are one-way, for a file that does not say.
     ignore_direction: Every link is two-way, whatever the file says.
     columns: The column or attribute that gives a field, as in {"capacity": "speed", "nodes.demand": "MW Load"}.
     sheet: The sheet of a workbook that holds the links.
+    layer: The layer of a GeoPackage, or of zipped shapefiles, that holds the lines.
+    snap: Join lines at shared vertices, and ends within this many metres, or as in "2 ft", of another line.
     input_format: The file's format, if neither its content nor its name tells.
     encoding: The file's text encoding, such as "cp1250".
     delimiter: "comma", "semicolon", "tab", "space" or "bar".

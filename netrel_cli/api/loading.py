@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import os
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -15,7 +16,7 @@ from netrel_cli.errors import InputError, Place, located
 from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
 from netrel_cli.formats.networks.fields import TABLES
 from netrel_cli.formats.networks.settings import settings_from, settings_from_tree
-from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text import numbers, units
 from netrel_cli.formats.text.delimited import DELIMITER_NAMES
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import read_source
@@ -34,6 +35,7 @@ _READING = (
     "decimal",
     "header",
     "sheet",
+    "layer",
 )
 _LINK_DISTRIBUTIONS = {
     "link_p": "p",
@@ -90,6 +92,7 @@ def _has_content(name: str, value: object) -> bool:
 
 def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOptions) -> Network:
     from netrel_cli.formats.networks.reader import read_network
+    from netrel_cli.formats.networks.unused import warn_of_doubts
 
     if reading.ignore_direction and reading.directed:
         raise InputError("give --directed or --ignore-direction, not both")
@@ -100,8 +103,13 @@ def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOption
         loaded = network
     else:
         loaded = read_network(network, reading)
+        warn_of_doubts(loaded.unused, reading.observer)
         stated = replace(loaded, direction_is_stated=True) if reading.ignore_direction else loaded
         checks.warn_of_file_mistakes(stated, reading.observer)
+    if reading.snap is not None and not (
+        (loaded.is_from_lines and loaded is not network) or "nodes" in given or "supplies" in given
+    ):
+        raise InputError("--snap is for the lines or points of a map's layer, as they are read", loaded.place)
     if reading.ignore_direction:
         checks.warn_of_opposite_arcs(loaded, reading.observer)
         loaded = overrides.without_directions(loaded)
@@ -111,19 +119,25 @@ def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOption
 def _with_tables(network: Network, options: Options, reading: ReadOptions) -> tuple[Network, dict[str, str]]:
     """The network with the tables of --nodes and --supplies, and the SHA-256 of each."""
     from netrel_cli.formats.networks.side_tables import with_side_table
+    from netrel_cli.formats.networks.unused import warn_of_doubts
 
-    digests = {}
+    digests, known = {}, len(network.unused)
     for table, path in (("nodes", options.get("nodes")), ("supplies", options.get("supplies"))):
         if path:
-            own = replace(side_file_options(options), columns=reading.columns, ignored=reading.ignored)
-            source = read_source(path, own)
+            own = replace(
+                side_file_options(options), columns=reading.columns, ignored=reading.ignored, snap=reading.snap
+            )
+            source = read_source(path, own, takes_layers=True)
             network, digests[table] = with_side_table(network, table, source, own), source.sha256
+    warn_of_doubts(network.unused[known:], reading.observer)
     return network, digests
 
 
 def _components(distributions: FilePath | Mapping[str, Any], reading: ReadOptions) -> Network:
-    from netrel_cli.formats.networks.reader import read_network
+    from netrel_cli.formats.networks.reader import read_components, read_network
 
+    if isinstance(distributions, str | os.PathLike):
+        return read_components(distributions, reading)
     is_bare = isinstance(distributions, Mapping) and "components" not in distributions
     return read_network({"components": distributions} if is_bare else distributions, reading)
 
@@ -192,9 +206,19 @@ def read_options(options: Options) -> ReadOptions:
         columns=columns,
         ignored=ignored,
         sheet=options.get("sheet"),
+        layer=options.get("layer"),
+        snap=_metres(options.get("snap")),
         link_capacity=None if capacity is None else str(capacity),
         observer=options.get("observer") or Observer(),
     )
+
+
+def _metres(distance: object) -> float | None:
+    if distance is None:
+        return None
+    digits, unit = units.split_quantity(str(distance))
+    with located(None):
+        return float(1000 * units.kilometres(f"{digits} {unit or 'm'}", "--snap"))
 
 
 def _columns(given: object) -> tuple[dict[str, dict[str, str]], dict[str, tuple[str, ...]]]:

@@ -47,6 +47,8 @@ class Options(TypedDict, total=False):
     distributions: FilePath | Mapping[str, Any] | None
     columns: Mapping[str, str | Sequence[str]] | None
     sheet: str | None
+    layer: str | None
+    snap: Number | None
     input_format: str | None
     encoding: str | None
     delimiter: str | None

@@ -76,10 +76,14 @@ _NETWORK = [
     _Shared(_ODDS, "--link-capacity", "The capacity of links that state none.", metavar="C"),
     _Shared(_ODDS, "--node-p", "Every node is up with this probability.", metavar="P"),
     _Shared(_ODDS, "--supply-q", "Every supply is down with this probability.", metavar="Q"),
-    _Shared(_ODDS, "--distributions", "Set components by id from a components file.", type=FILE, metavar="FILE"),
+    _Shared(
+        _ODDS, "--distributions", "Set components by id, from a components file or a table.", type=FILE, metavar="FILE"
+    ),
     _Shared(_READING, "--nodes", "A table of nodes: settings, weights, demands, places.", type=FILE, metavar="FILE"),
     _Shared(_READING, "--supplies", "A table of supplies, in place of the sources.", type=FILE, metavar="FILE"),
     _Shared(_READING, "--sheet", "A workbook's links. [default: Links, or the only one]", metavar="NAME"),
+    _Shared(_READING, "--layer", "A GeoPackage's lines. [default: the only layer of lines]", metavar="NAME"),
+    _Shared(_READING, "--snap", "Join lines that come within D metres, or as in '2 ft'. D may be 0.", metavar="D"),
     _Shared(_READING, "--directed/--undirected", "For files that do not say.", default=None),
     _Shared(_READING, "--ignore-direction", "Every link is two-way, whatever the file says.", is_flag=True),
     _Shared(

@@ -47,7 +47,7 @@ def warn_of_file_mistakes(network: Network, observer: Observer) -> None:
             )
             break
     two_way = [(link.tail, link.head) for link in network.links if not link.directed and link.tail != link.head]
-    if _are_listed_both_ways(two_way):
+    if are_listed_both_ways(two_way):
         advice = "if one row stands for each direction, keep only one of the two"
         if not network.direction_is_stated:
             advice = "pass --directed if they are one-way"
@@ -55,7 +55,7 @@ def warn_of_file_mistakes(network: Network, observer: Observer) -> None:
         observer.warn(f"{network.place}: {fault}; {advice}")
 
 
-def _are_listed_both_ways(pairs: list[tuple[str, str]]) -> bool:
+def are_listed_both_ways(pairs: list[tuple[str, str]]) -> bool:
     if not pairs or pairs[0][::-1] not in pairs:
         return False
     counts = Counter(pairs)

@@ -13,10 +13,13 @@ from netrel_cli.model.network import Link, Node
 Point = tuple[float, float]
 
 GEOMETRY = "geometry"  # the attribute that holds a link's course, as well-known text
+CRS = "crs"  # the network's attribute that names the system of its nodes' x and y
 
-_EARTH_RADIUS = 6371.0088  # kilometres, the mean
+EARTH_RADIUS = 6371.0088  # kilometres, the mean
 _ON_GLOBE = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
 _ON_A_PLANE = (("x", "y"), ("graphics.x", "graphics.y"))
+#: The attributes that put a node or a link on a map.
+PLACE_ATTRIBUTES = (GEOMETRY, "pos", *(key for keys in (*_ON_GLOBE, *_ON_A_PLANE) for key in keys))
 _LARGEST_COORDINATE = 1e15
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
@@ -69,5 +72,5 @@ def kilometres_along(points: list[Point]) -> float:
         haversine = (
             math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
         )
-        total += 2 * _EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1.0)))
+        total += 2 * EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1.0)))
     return total

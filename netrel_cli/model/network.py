@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -24,6 +24,7 @@ class Link(NamedTuple):
     settings: Settings
     attributes: Attributes
     place: Place
+    reverse_capacity: Capacity | None = None  # of a two-way link that carries less from its head to its tail
 
 
 class Node(NamedTuple):
@@ -61,6 +62,15 @@ class Component(NamedTuple):
     place: Place
 
 
+class Unused(NamedTuple):
+    """Something that a file says, and that has no part in any answer."""
+
+    what: str  # as in "the link column 'owner'"
+    place: Place
+    doubt: str = ""  # a warning, if it could have changed the answer
+    is_kept: bool = False  # as an attribute, so that `convert` loses nothing
+
+
 @dataclass(frozen=True)
 class Question:
     """Flow from sources to sinks, fixed demands at several sinks, or connectivity of terminals."""
@@ -94,7 +104,9 @@ class Network:
     demands: Mapping[str, Capacity] = field(default_factory=dict)  # the file's, whatever the question is now
     direction_is_stated: bool = False  # by the file, so that --directed has no effect
     length_unit_is_unknown: bool = False  # the file is another tool's, and gives its lengths no unit
-    unread: tuple[str, ...] = ()  # what the file held that a network has no place for
+    is_from_lines: bool = False  # of a map's layer
+    unused: tuple[Unused, ...] = ()
+    other_names: Mapping[str, str] = field(default_factory=dict)  # that options may use, with the node of each
     sha256: str = ""
     options: Mapping[str, object] = field(default_factory=dict)  # applied on loading, for provenance
 
@@ -105,6 +117,9 @@ class Network:
     def origins(self) -> tuple[str, ...]:
         """The nodes at which flow can start."""
         return tuple(dict.fromkeys((*self.question.sources, *(supply.node for supply in self.supplies))))
+
+    def with_unused(self, *more: Unused) -> Network:
+        return replace(self, unused=(*self.unused, *more)) if more else self
 
     def carriers(self) -> tuple[Link | Supply, ...]:
         return (*self.links, *self.supplies)
@@ -153,4 +168,7 @@ class Network:
             raise InputError(
                 f"{shown(text)} names several nodes; choose from {listing(choices, 50)}", place or self.place
             )
-        return choices[0] if choices else None
+        if choices:
+            return choices[0]
+        other = self.other_names.get(text)
+        return other if other in self.nodes else None

@@ -118,7 +118,7 @@ def with_distributions(network: Network, given: Network, observer: Observer) -> 
     nodes = dict(network.nodes)
     for name, _, settings, place in given.loose_components:
         subject = f"component {shown(name)}"
-        if not settings.can_fail:
+        if not settings.can_fail and (settings == Settings() or name in groups or name in loose):
             raise InputError(f"{subject} has no probability", place)
         if name not in loose and settings.states and isinstance(settings.states.states[0], str):
             raise InputError(f"{subject} has labelled states, but in a network they must be capacities", place)

@@ -92,6 +92,8 @@ def plain(state: State) -> int | float | Decimal | str:
     if Decimal(repr(float(state))).as_integer_ratio() == state.as_integer_ratio():
         return float(state)
     places = state.denominator.bit_length()
+    if 10**places % state.denominator:  # such as a third, which no decimal is
+        return float(state)
     digits = str(state.numerator * 10**places // state.denominator)
     significant = digits.rstrip("0")
     return Decimal(f"{significant}e{len(digits) - len(significant) - places}")

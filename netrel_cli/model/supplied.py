@@ -45,6 +45,7 @@ class Profile(NamedTuple):
     values: list[Fraction]
     rows: list[list[int]]
     place: Place
+    weights: list[float] | None = None  # what each period counts for, if not 1
 
 
 class Candidate(NamedTuple):

@@ -21,7 +21,7 @@ class Loaded(NamedTuple):
     system: System  # with every load at its own peak, and only possible modes
     load_components: list[int]  # of each column
     rows: Array
-    counts: Array  # how many periods each row stands for
+    counts: Array  # how many periods each row stands for, or the sum of their weights
     is_scaled: bool  # each row is the last one times a factor
     slack: int  # rounding may have added this much to a shortfall
 

@@ -59,7 +59,7 @@ def adequacy(
         result = Result.of(COLUMNS, [tuple(summary.values())])
     if status := next((row["status"] for row in result if row["status"] != "exact"), None):
         _say_why(status, problem, found, request, control)
-    if summary["lole_low"] >= summary["periods"] * (1 - 2 * SUM_ERROR):
+    if summary["lole_low"] >= problem.loaded.counts.sum() * (1 - 2 * SUM_ERROR):
         control.observer.warn(f"every period falls short, whatever works{advice_on_capacities(network)}")
     return result
 
@@ -85,7 +85,7 @@ def _summary(problem: AdequacyProblem, found: Found) -> tuple[Any, ...]:
         return periods, *found.sampled.lole, *unserved, "estimate", found.method
     loss, shortfall, (status,) = _figures(found.risks.summed(problem.loaded.counts), problem)
     (lole_low, lole), (unserved_low, most) = ([float(end[0]) for end in span] for span in (loss, shortfall))
-    lole = min(lole, float(periods))
+    lole = min(lole, float(problem.loaded.counts.sum()))
     return periods, lole, min(lole_low, lole), lole, most, unserved_low, most, status, found.method
 
 

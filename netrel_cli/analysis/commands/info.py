@@ -41,9 +41,12 @@ def info(network: Network, details: bool, control: Control) -> Result:
         len(network.links) - len(joining),
     )
     row, understood = (network.name, *sizes, len(set(part.values())), width), _understood(network)
+    unused = list(dict.fromkeys(each.what for each in network.unused))
     if details:
-        return Result.of((*COLUMNS, *understood), [(*row, *understood.values())])
-    return Result.of(COLUMNS, [row], understood=understood)
+        for what in unused:
+            control.observer.tell(f"not used: {what}")
+        return Result.of((*COLUMNS, *understood), [(*row, *understood.values())], unused=unused)
+    return Result.of(COLUMNS, [row], understood=understood, unused=unused)
 
 
 def _understood(network: Network) -> dict[str, int | float | str | None]:

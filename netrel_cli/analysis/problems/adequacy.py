@@ -80,7 +80,7 @@ def adequacy_problem(network: Network, profile: Profile | None, control: Control
     rows, row_of_period = rounded[kept], row_of_cells[cells_of_period.ravel()]
     system, load_components = _with_loads(problem, loads.nodes, rows.max(axis=0).tolist())
     slack = len(system.modes) * problem.is_rounded
-    loaded = Loaded(system, load_components, rows, np.bincount(row_of_period), is_scaled, slack)
+    loaded = Loaded(system, load_components, rows, np.bincount(row_of_period, profile.weights), is_scaled, slack)
     totals = [total * grain for total in in_grains.sum(axis=1)[kept].tolist()]
     return AdequacyProblem(loaded, problem.unit, profile.periods, row_of_period.tolist(), totals)
 

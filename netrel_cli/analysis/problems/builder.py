@@ -86,7 +86,9 @@ class SystemBuilder:
             each.id: _steady_capacity(each.settings.capacity) for each in network.supplies if not each.settings.can_fail
         }
         demands = [amount for _, amount in network.question.sink_demands]
-        fixed = [*limits.values(), *steady.values(), *demands, *more_amounts]
+        reverse = [link.reverse_capacity for link in network.links if link.reverse_capacity is not None]
+        self._minds_capacities = rounding is not Rounding.ORDER
+        fixed = [*limits.values(), *steady.values(), *demands, *reverse, *more_amounts]
         self._scale = Scale(distributions, fixed, rounding, _largest_demand(network))
         self._modes = [self._scale.modes(distribution) for distribution in distributions]
         self._edges: list[Edge] = []
@@ -141,7 +143,17 @@ class SystemBuilder:
             if ways and link.tail != link.head:
                 (tail, head), is_one_way = ways[0], len(ways) == 1
                 ends = (self._outlet(tail), self._inlet(head)) if is_one_way else (self._porch(tail), self._porch(head))
+                if link.reverse_capacity is not None and self._minds_capacities:
+                    ends = self._throttled(ends, link.reverse_capacity, is_one_way, is_back=tail != link.tail)
                 self._edges.append(Edge(*ends, is_one_way, component, self._gates(link.id, tail, head)))
+
+    def _throttled(self, ends: tuple[int, int], reverse: Capacity, is_one_way: bool, is_back: bool) -> tuple[int, int]:
+        """The link ends at a new node, from which perfect edges go on with a limit for each way."""
+        middle, limit = self._new_node(), self._scale.value(reverse)
+        self._lead(middle, ends[1], limit if is_back else UNLIMITED)
+        if not is_one_way:
+            self._lead(ends[1], middle, limit)
+        return ends[0], middle
 
     def _new_node(self) -> int:
         self._node_count += 1

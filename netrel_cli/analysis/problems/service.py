@@ -117,7 +117,8 @@ def node_weights(network: Network, names: list[str]) -> list[Fraction]:
 
 def require_some_weight(network: Network, weights: list[Fraction]) -> None:
     if not any(weights):
-        raise InputError("the nodes' weights are all 0, so they have no mean", network.place)
+        advice = "give them weights with --nodes, a table with the columns id and weight"
+        raise InputError(f"the nodes' weights are all 0, so they have no mean; {advice}", network.place)
 
 
 def shares_of(service: ServiceProblem, weights: list[Fraction]) -> dict[int, float]:

@@ -52,6 +52,7 @@ _GML = r"^[ \t]*graph\s*\["
 _NETWORKX = r"\A(#.*\n|\n)*[^\s{#:]([^\n{:]|:\S)*[ ,;\t|]\{('.*:.*)?\}$"
 _JSON = r'\A\s*(\[\s*)?\{\s*"'
 _YAML = r"^(links|components|supplies)[ \t]*:(\s|$)|\A\s*\{"
+GEOJSON_SEQUENCE = r'\s*\x1e|\s*\{(?=[^\n]*"Feature")[^\n]*+\n\s*\{\s*"'
 
 #: By the name that --input-format and --format take. A file's content is tried against them in this order.
 FORMATS = {
@@ -64,6 +65,7 @@ FORMATS = {
     "json": Format("documents.read_json", "native_writer.json_text", (".json",), _JSON, Holds.ALL),
     "yaml": Format("documents.read_yaml", "native_writer.yaml_text", (".yaml", ".yml"), _YAML, Holds.ALL),
     "geojson": Format("geojson.read_geojson_text", "geojson_writer.geojson_text", (".geojson",), None, Holds.NODES),
+    "gis": Format("gis_files.read_gis_file"),
     "epanet": Format("epanet.read_epanet", None, (".inp",), _EPANET),
     "matpower": Format("matpower.read_matpower", None, (".m",), _MATPOWER),
     "workbook": Format("workbook.read_workbook"),

@@ -11,7 +11,6 @@ from netrel_cli.formats.networks.fields import (
     Column,
     Columns,
     Vocabulary,
-    folded,
     ignored_headings,
     map_columns,
     two_meanings,
@@ -36,36 +35,6 @@ Value = TypeVar("Value")
 _MISSING = frozenset(("nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "<NA>", "None", "null", "NULL", "NaT"))
 _MISSING_TEXT = frozenset(("nan", "NaN", "NAN"))  # the others could be real labels
 
-# Headings that may say whether something is in service, in words that differ from trade to trade: an open pipe
-# carries water, and an open breaker no power.
-_NEGATIVE_HEADINGS = ("disabled", "outofservice", "open", "closed", "isopen", "isclosed", "normallyopen")
-_STATUS_HEADINGS = (
-    "status",
-    "state",
-    "initialstatus",
-    "brstatus",
-    "active",
-    "isactive",
-    "enabled",
-    *_NEGATIVE_HEADINGS,
-)
-_IN_SERVICE_WORDS = {
-    "1",
-    "1.0",
-    "true",
-    "yes",
-    "on",
-    "ok",
-    "up",
-    "active",
-    "in service",
-    "in use",
-    "existing",
-    "operational",
-}
-_NO_WORDS = {"0", "0.0", "false", "no"}
-_STATUS_WORDS = {"open", "closed", "off", "down", "inactive", "out of service", "planned", "abandoned", *_NO_WORDS}
-
 
 class Cells:
     """Rows, and the field that each of their columns gives."""
@@ -75,7 +44,7 @@ class Cells:
         self.rows, self.vocabulary, self.options = rows, vocabulary, options
         self.columns: Columns = map_columns(rows.headings, vocabulary, options, rows.place)
         self.names: Sequence[str] = ()  # of the rows, for messages
-        self._kind = kind
+        self.kind = kind
 
     def unused_headings(self) -> list[str]:
         """Those that give no field, and that --column has not set aside."""
@@ -90,7 +59,7 @@ class Cells:
         self.options.observer.warn(f"{self.rows.place if row is None else self.rows.places[row]}: {text}")
 
     def fault(self, row: int, text: str) -> InputError:
-        return InputError(f"{self._kind} {shown(self.names[row])}: {text}", self.rows.places[row])
+        return InputError(f"{self.kind} {shown(self.names[row])}: {text}", self.rows.places[row])
 
     def texts(self, field: str) -> Sequence[str]:
         """Each row's text for the field, with the heading's unit. It is empty where the value is missing."""
@@ -120,6 +89,7 @@ class Cells:
         return list(map(values.__getitem__, texts))
 
     def settings(self) -> list[Settings]:
+        self.rows.refuse_uncalculated(self.columns)
         self.rows.make_numbers_plain(self.columns)
         fields = [field for field in self.columns if field in SETTING_KEYS]
         if not fields:
@@ -162,28 +132,14 @@ class Cells:
         return rows
 
     def in_service(self) -> list[bool]:
-        """Whether each row is part of the network. It warns of those that are not, and of what is left unclear."""
+        """Whether each row is part of the network. It warns of those that are not."""
         if "in_service" not in self.columns:
-            self._warn_of_status()
             return [True] * len(self.rows)
         kept = [flag is not False for flag in self.parsed("in_service", numbers.boolean)]
         if out := [name for name, is_kept in zip(self.names, kept, strict=True) if not is_kept]:
             heading = shown(self.columns["in_service"].heading)
-            self.warn(f"left out, since {heading} says so: {self._kind} {listing(out, 5)}", kept.index(False))
+            self.warn(f"left out, since {heading} says so: {self.kind} {listing(out, 5)}", kept.index(False))
         return kept
-
-    def _warn_of_status(self) -> None:
-        for heading in (each for each in self.unused_headings() if folded(each) in _STATUS_HEADINGS):
-            values = [value for value in dict.fromkeys(self.rows.cells(heading)) if value]
-            words = {value.casefold() for value in values}
-            harmless = _NO_WORDS if folded(heading) in _NEGATIVE_HEADINGS else _IN_SERVICE_WORDS
-            is_a_place = folded(heading) == "state" and words.isdisjoint(_STATUS_WORDS)  # such as Texas
-            if not words <= harmless and not is_a_place:
-                keep = self.vocabulary.option("in_service", f"{heading}=VALUE")
-                self.warn(
-                    f"{shown(heading)} ({listing(values, 4)}) is not used, so every {self._kind} counts; "
-                    f"to keep only those with one value, pass {keep}"
-                )
 
 
 def _with_unit(cell: str, field: str, column: Column) -> str:

@@ -1,13 +1,15 @@
-"""Tables of components, with a row for each state: id, capacity and probability."""
+"""Tables of components: with a row for each state, as id, capacity and probability; or for each component."""
 
 from __future__ import annotations
 
-from netrel_cli.errors import InputError, Place, located, shown
-from netrel_cli.formats.networks.fields import field_named, folded
+from netrel_cli.errors import InputError, Place, listing, located, shown
+from netrel_cli.formats.networks.cells import Cells
+from netrel_cli.formats.networks.fields import SETTINGS_TABLE, field_named, folded, meaning_of
+from netrel_cli.formats.networks.sheets import rows_of
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.delimited import Sheet
 from netrel_cli.formats.text.escaping import unescape_formula
-from netrel_cli.formats.text.notation import Notation
+from netrel_cli.formats.text.notation import Notation, looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.model.network import Component, Network
 from netrel_cli.model.quantities import Settings
@@ -43,3 +45,27 @@ def components_from(sheet: Sheet, positions: list[int], place: Place, options: R
             settings = Settings(states=numbers.distribution(tuple(pairs), labels=True))
         components.append(Component(name, "component", settings, where))
     return Network(place, loose_components=tuple(components))
+
+
+def is_header_of_settings(cells: list[str]) -> bool:
+    fields = {meaning[0] for cell in cells if (meaning := meaning_of(cell, SETTINGS_TABLE))}
+    is_edge_list = any(field_named(cell) == "from" for cell in cells)
+    return "id" in fields and len(fields) > 1 and not is_edge_list and component_columns(cells) is None
+
+
+def settings_table(sheet: Sheet, place: Place, options: ReadOptions) -> Network:
+    """A row for each component, with its id and any of its settings."""
+    if not sheet.rows:
+        raise InputError("the table lists no components", place)
+    cells = Cells(rows_of(sheet, SETTINGS_TABLE, place, options), SETTINGS_TABLE, options, "component")
+    cells.names = cells.texts("id")
+    components: dict[str, Component] = {}
+    for row, (name, settings, where) in enumerate(zip(cells.names, cells.settings(), cells.rows.places, strict=True)):
+        if not name:
+            raise InputError("this row has no id", where)
+        if name in components:
+            raise cells.fault(row, f"it is listed on line {components[name].place.line} already")
+        components[name] = Component(name, "component", settings, where)
+    if numeric := [each for each in cells.unused_headings() if any(map(looks_numeric, cells.rows.cells(each)))]:
+        cells.warn(f"these columns hold numbers, and are not used: {listing(numeric)}")
+    return Network(place, loose_components=tuple(components.values()))

@@ -26,6 +26,7 @@ _WAY_OF_WORD = {
 }
 _DIRECTION_HEADINGS = ("direction", "dir", "directionality", "directions", "edgetype")
 _TWO_WAY_HEADINGS = ("twoway", "bidirectional", "undirected", "bidirected", "reversible")
+_FLAG_HEADINGS = (*_TWO_WAY_HEADINGS, "checkvalve")
 _GEPHI_TYPES = {"directed", "undirected", "mutual"}
 
 
@@ -92,8 +93,8 @@ def _find_direction_column(cells: Cells) -> None:
     if kind and (words := _words(cells, kind.heading)) and words <= _GEPHI_TYPES:
         cells.columns["directed"] = cells.columns.pop("type")
     for heading in cells.unused_headings() if "directed" not in cells.columns else ():
-        if folded(heading) in (*_DIRECTION_HEADINGS, *_TWO_WAY_HEADINGS) and (words := _words(cells, heading)):
-            if words <= (numbers.BOOLEAN_WORDS if folded(heading) in _TWO_WAY_HEADINGS else _WAY_OF_WORD.keys()):
+        if folded(heading) in (*_DIRECTION_HEADINGS, *_FLAG_HEADINGS) and (words := _words(cells, heading)):
+            if words <= (numbers.BOOLEAN_WORDS if folded(heading) in _FLAG_HEADINGS else _WAY_OF_WORD.keys()):
                 cells.columns["directed"] = Column(heading)
                 break
             if folded(heading) != "edgetype" and not cells.options.ignore_direction:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterator
+from collections import ChainMap, Counter
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -18,7 +20,7 @@ from netrel_cli.model.network import Network
 MOST_LINKS = 5_000_000  # `{a b c} -- {d e f}` stands for nine, so a small file can ask for very many
 
 _TOKEN = re.compile(
-    r"""(?P<skip>\s+|//.*|/\*(?s:.*?)\*/|(?<![^\n])\#.*)
+    r"""(?P<skip>\s+|//.*|/\*(?s:.*?)\*/|\#.*)
     |(?P<quoted>"(?:[^"\\]|\\(?s:.))*+")
     |(?P<mark>--|->|[][{};,=:+<])
     |(?P<word>-?[\d.]+(?:[eE][-+]?\d+)?(?![\w])|(?:[\w.]|[^\s\x00-\x7f])+)""",
@@ -26,6 +28,7 @@ _TOKEN = re.compile(
 )
 _ANGLE = re.compile("[<>]")
 _ESCAPE = re.compile(r'\\(["\\\n])')
+_ESCAPED = {'"': '"', "\n": "", "\\": "\\\\"}  # to Graphviz, a doubled backslash stays doubled
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 _NAME = "a name"  # the kind of a token that is an id
 _END = "the end of the file"
@@ -38,16 +41,43 @@ class _Token(NamedTuple):
 
 
 class _Defaults(NamedTuple):
-    node: dict[str, str]
-    edge: dict[str, str]
+    node: ChainMap[str, str]
+    edge: ChainMap[str, str]
+
+
+class _Graph(NamedTuple):
+    """Or a subgraph. One that has a name can be opened again, and then goes on from where it was."""
+
+    defaults: _Defaults
+    own: dict[str, dict[str, str]]  # the defaults that it sets itself, for `node` and `edge`
+    nodes: dict[str, None]
+    subgraphs: dict[str, _Graph]
+
+    @staticmethod
+    def inside(outer: _Defaults) -> _Graph:
+        own: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        return _Graph(_Defaults(outer.node.new_child(own["node"]), outer.edge.new_child(own["edge"])), own, {}, {})
 
 
 def read_dot(source: Source, options: ReadOptions) -> Network:
     """Nodes go by their ids, since labels are for drawing. Options take either."""
     graph = _Parser(source)
-    return graph_from(
-        list(graph.nodes.values()), graph.links(), graph.directed, source.place, options, graph.values, by_label=False
-    )
+    names = _plain_names(list(graph.nodes))
+    nodes = [NodeRecord(names[name], _unescaped(values), line) for name, values, line in graph.nodes.values()]
+    links = [link._replace(tail=names[link.tail], head=names[link.head]) for link in graph.links()]
+    network = graph_from(nodes, links, graph.directed, source.place, options, _unescaped(graph.values), by_label=False)
+    return replace(network, other_names={written: name for written, name in names.items() if written != name})
+
+
+def _plain_names(written: list[str]) -> dict[str, str]:
+    """With single backslashes, as they are drawn, unless that would make two nodes one."""
+    plain = {name: name.replace("\\\\", "\\") for name in written}
+    uses = Counter(plain.values())
+    return plain if len(uses) == len(plain) else {name: name for name in written}
+
+
+def _unescaped(values: dict[str, str]) -> dict[str, str]:
+    return {key.replace("\\\\", "\\"): text.replace("\\\\", "\\") for key, text in values.items()}
 
 
 def _tokens(source: Source) -> Iterator[_Token]:
@@ -61,7 +91,7 @@ def _tokens(source: Source) -> Iterator[_Token]:
             end = _end_of_html(text, at, source.place.at(line))
             yield _Token(_NAME, text[at + 1 : end - 1], line)
         elif found.lastgroup == "quoted":
-            yield _Token(_NAME, _ESCAPE.sub(lambda escape: escape[1].strip("\n"), word[1:-1]), line)
+            yield _Token(_NAME, _ESCAPE.sub(lambda escape: _ESCAPED[escape[1]], word[1:-1]), line)
         elif found.lastgroup == "word":
             yield _Token(word.lower() if word.lower() in _KEYWORDS else _NAME, word, line)
         elif found.lastgroup == "mark":
@@ -90,7 +120,7 @@ class _Parser:
         self._strict = bool(self._take("strict"))
         self.directed = self._expect("graph", "digraph").kind == "digraph"
         name = self._name() if self._next.kind == _NAME else ""
-        self._block(_Defaults({}, {}), 0)
+        self._block(_Graph.inside(_Defaults(ChainMap(), ChainMap())), 0)
         self._expect(_END)
         self.values = _with_plain_label({"name": name} | self.values)
 
@@ -100,7 +130,7 @@ class _Parser:
         for tail, head, values, line, _ in self._links.values():
             way = values.pop("dir", "forward") if self.directed else "none"
             ends = (head, tail) if way == "back" else (tail, head)
-            links.append(LinkRecord(*ends, _with_plain_label(values), line, way not in ("none", "both")))
+            links.append(LinkRecord(*ends, _with_plain_label(_unescaped(values)), line, way not in ("none", "both")))
         return links
 
     def _take(self, *kinds: str) -> _Token | None:
@@ -133,61 +163,77 @@ class _Parser:
                 self._take(",", ";")
         return values
 
-    def _block(self, outer: _Defaults, depth: int) -> list[str]:
-        """The statements in braces. Gives the nodes that they name."""
+    def _block(self, graph: _Graph, depth: int) -> Collection[str]:
+        """The statements in braces. Gives the graph's nodes, with any that it gains when it is opened again."""
         if depth > DEEPEST_NESTING:
             raise too_deep(self._place.at(self._next.line))
         self._expect("{")
-        defaults = _Defaults(dict(outer.node), dict(outer.edge))
-        named: list[str] = []
         while not self._take("}"):
             if keyword := self._take("node", "edge", "graph"):
-                scopes = {"node": defaults.node, "edge": defaults.edge, "graph": {} if depth else self.values}
-                scopes[keyword.kind].update(self._attributes())
+                graph.own.get(keyword.kind, {} if depth else self.values).update(self._attributes())
             else:
-                named += self._statement(defaults, depth)
+                graph.nodes.update(dict.fromkeys(self._statement(graph, depth)))
             self._take(";", ",")
-        return list(dict.fromkeys(named))
+        return graph.nodes
 
-    def _statement(self, defaults: _Defaults, depth: int) -> list[str]:
+    def _statement(self, graph: _Graph, depth: int) -> list[str]:
         line = self._next.line
         first = self._name() if self._next.kind == _NAME else None
         if first is not None and self._take("="):
             value = self._name()
             self.values |= {} if depth else {first: value}
             return []
-        chain = [self._end(first, defaults, depth)]
+        chain = [self._end(first, graph, depth)]
         while self._take("->" if self.directed else "--"):
-            chain.append(self._end(self._name() if self._next.kind == _NAME else None, defaults, depth))
+            chain.append(self._end(self._name() if self._next.kind == _NAME else None, graph, depth))
         values = self._attributes()
         for name in chain[0] if len(chain) == 1 else ():
             self.nodes[name].values.update(values)
         for tails, heads in pairwise(chain):
-            self._add_links(tails, heads, values, defaults, line)
+            self._add_links(tails, heads, values, graph.defaults, line)
         return [name for names in chain for name in names]
 
-    def _end(self, name: str | None, defaults: _Defaults, depth: int) -> list[str]:
-        """A node with any port, or a subgraph."""
-        if name is None:
+    def _end(self, first: str | None, graph: _Graph, depth: int) -> Collection[str]:
+        """A list of nodes, or a subgraph."""
+        if first is None:
+            inner = _Graph.inside(graph.defaults)
             if self._take("subgraph") and self._next.kind == _NAME:
-                self._name()
-            return self._block(defaults, depth + 1)
-        self.nodes.setdefault(name, NodeRecord(name, dict(defaults.node), self._next.line))
+                inner = graph.subgraphs.setdefault(self._name(), inner)
+            return self._block(inner, depth + 1)
+        names = [self._node(first, graph)]
+        while self._take(",") and self._next.kind == _NAME:
+            names.append(self._node(self._name(), graph))
+        return names
+
+    def _node(self, name: str, graph: _Graph) -> str:
+        """Passes over any port."""
+        if name not in self.nodes:
+            self.nodes[name] = NodeRecord(name, _merged(graph.defaults.node), self._next.line)
         while self._take(":"):
             self._name()
-        return [name]
+        return name
 
     def _add_links(
-        self, tails: list[str], heads: list[str], values: dict[str, str], defaults: _Defaults, line: int
+        self, tails: Collection[str], heads: Collection[str], values: dict[str, str], defaults: _Defaults, line: int
     ) -> None:
         if len(self._links) + len(tails) * len(heads) > MOST_LINKS:
             raise InputError(
                 f"the subgraphs stand for more than the limit of {MOST_LINKS:,} links", self._place.at(line)
             )
+        inherited = _merged(defaults.edge)
         for ends in product(tails, heads):
-            # In a strict graph, a link that is given again is the same link.
-            key = (ends if self.directed else frozenset(ends)) if self._strict else len(self._links)
-            self._links.setdefault(key, LinkRecord(*ends, dict(defaults.edge), line)).values.update(values)
+            # A link that is given again is the same link in a strict graph, and in any other if it has the same key.
+            pair = ends if self.directed else frozenset(ends)
+            key = pair if self._strict else (pair, values["key"]) if "key" in values else len(self._links)
+            self._links.setdefault(key, LinkRecord(*ends, dict(inherited), line)).values.update(values)
+
+
+def _merged(defaults: ChainMap[str, str]) -> dict[str, str]:
+    """As `dict` gives it, only several times sooner."""
+    merged: dict[str, str] = {}
+    for own in reversed(defaults.maps):
+        merged.update(own)
+    return merged
 
 
 def _with_plain_label(values: dict[str, str]) -> dict[str, str]:

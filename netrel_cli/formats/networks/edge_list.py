@@ -9,7 +9,7 @@ from netrel_cli.errors import BadValue, InputError, Place, shown
 from netrel_cli.formats.networks import lookalikes, matrix
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.components_table import component_columns, components_from
-from netrel_cli.formats.networks.fields import LINK_TABLE, Column, field_named, folded, misspelt_field
+from netrel_cli.formats.networks.fields import LINK_TABLE, Column, field_named, folded, with_paired_ends
 from netrel_cli.formats.networks.links import links_from
 from netrel_cli.formats.networks.rows import Rows
 from netrel_cli.formats.networks.settings import FAILURE_KEYS
@@ -53,7 +53,8 @@ def _read_table(source: Source, options: ReadOptions) -> Network:
     def is_header(cells: list[str]) -> bool:
         fields = {named.get(folded(cell)) or field_named(cell) for cell in cells}
         numeric = any(looks_numeric(cell) for cell in cells[:3])
-        return ({"from", "to"} <= fields and not numeric) or component_columns(cells) is not None
+        has_ends = {"from", "to"} <= fields or (len(cells) > 2 and with_paired_ends(options, cells) is not options)
+        return (has_ends and not numeric) or component_columns(cells) is not None
 
     sheet, place = read_sheet(source, options, is_header), source.place
     if not sheet.rows:
@@ -68,7 +69,7 @@ def _read_table(source: Source, options: ReadOptions) -> Network:
         sheet = _without_titles(sheet, place, options)
     if sheet.header is None:
         _warn_of_links_in_comments(sheet, place, options)
-    return network_of(sheet, place, options)
+    return network_of(sheet, place, with_paired_ends(options, sheet.header.cells) if sheet.header else options)
 
 
 def _without_titles(sheet: Sheet, place: Place, options: ReadOptions) -> Sheet:
@@ -137,11 +138,6 @@ def network_from_rows(rows: Rows, has_header: bool, options: ReadOptions) -> Net
         row = next(row for row, ends in enumerate(zip(tails, heads, strict=True)) if "" in ends)
         texts = " ".join(filter(None, (rows.cells(heading)[row] for heading in rows.headings)))
         raise InputError(f"a link needs two ends, but the row is {shown(texts)}", rows.places[row])
-    for heading in cells.unused_headings():
-        if (meant := misspelt_field(heading)) and meant not in cells.columns:
-            cells.warn(
-                f"the column {shown(heading)} is not used; for {meant}, pass {LINK_TABLE.option(meant, heading)}"
-            )
     return links_from(cells, tails, heads).with_nodes(_nodes_at_ends(tails, heads, rows.places), rows.place.at(None))
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown, suggestion
@@ -43,6 +44,8 @@ _LINKS = _SETTINGS | {
     "length": "",
     "parallel": "",
 }
+#: These name the ends only together. Alone, `v` may be a voltage, and `bus1` is where a link starts.
+_PAIRED_ENDS = (("startnodename", "endnodename"), ("bus0", "bus1"), ("u", "v"))
 _NODES = _SETTINGS | {"weight": "customers", "through": ""}
 _NODE_TABLE = _NODES | {"id": "node nodeid bus busid busi junction", "demand": "load", "isolated": ""}
 _SUPPLIES = _SETTINGS | {"id": "uid genuid supply supplyid", "node": "nodeid bus busid", "capacity": "cap pmax"}
@@ -86,7 +89,10 @@ NODE_TABLE = Vocabulary.of("nodes", _NODE_TABLE)
 NODE_ATTRIBUTES = Vocabulary.of("nodes", _NODES)
 SUPPLY_TABLE = Vocabulary.of("supplies", _SUPPLIES)
 CANDIDATE_TABLE = Vocabulary.of("candidates", _LINKS | {"cost": "price", "component": "link"}, without=("parallel",))
+_NO_SETTINGS = ("from", "to", "directed", "parallel", "in_service")
+SETTINGS_TABLE = Vocabulary.of("distributions", _LINKS | {"id": "uid component link linkid"}, without=_NO_SETTINGS)
 TABLES = {vocabulary.table: vocabulary for vocabulary in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE, CANDIDATE_TABLE)}
+KEY_FIELD = {"nodes": "id", "supplies": "node"}  # the one that no row of such a table can do without
 
 
 class Column(NamedTuple):
@@ -117,6 +123,18 @@ def folded(heading: str) -> str:
 
 def field_named(heading: str, vocabulary: Vocabulary = LINK_TABLE) -> str | None:
     return vocabulary.field_of.get(folded(heading))
+
+
+def with_paired_ends(options: ReadOptions, headings: Iterable[str]) -> ReadOptions:
+    """With the columns of the ends chosen, if no usual headings name both, and a pair of others does."""
+    by_folded, chosen = {folded(heading): heading for heading in headings}, options.columns.get("links", {})
+    if {"from", "to"} <= set(map(LINK_TABLE.field_of.get, by_folded)) or not chosen.keys().isdisjoint(("from", "to")):
+        return options
+    for tail, head in _PAIRED_ENDS:
+        if tail in by_folded and head in by_folded:
+            links = {**chosen, "from": by_folded[tail], "to": by_folded[head]}
+            return replace(options, columns={**options.columns, "links": links})
+    return options
 
 
 def meaning_of(heading: str, vocabulary: Vocabulary) -> tuple[str, Column] | None:

@@ -10,7 +10,7 @@ from typing import Any
 from netrel_cli.control import Observer
 from netrel_cli.errors import InputError, shown
 from netrel_cli.formats.networks.flat_values import kept_attributes, link_values, node_values
-from netrel_cli.model.geography import GEOMETRY, Point, course_of, position_of
+from netrel_cli.model.geography import CRS, GEOMETRY, Point, course_of, position_of
 from netrel_cli.model.network import Link, Network
 from netrel_cli.model.quantities import plain
 
@@ -76,7 +76,9 @@ def geojson_text(network: Network) -> str:
         values |= kept_attributes(node.attributes, values) | ({} if name in linked else {"isolated": "true"})
         if name not in places.unplaced:
             features.append((*places.point(name), _properties(values, _COORDINATES)))
-    return collection_text(features, {"name": network.name})
+    crs = None if places.is_on_globe else network.attributes.get(CRS)
+    system = {"crs": {"type": "name", "properties": {"name": crs}}} if crs else {}
+    return collection_text(features, {"name": network.name, **system})
 
 
 def _string(text: str) -> str:

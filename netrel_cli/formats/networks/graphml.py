@@ -5,9 +5,8 @@ The file is read as a stream of tags, since building a tree of them first would 
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from netrel_cli.errors import InputError, Place, located
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.limits import DEEPEST_NESTING, too_deep
@@ -27,7 +26,7 @@ def read_graphml(source: Source, options: ReadOptions) -> Network:
         raise InputError(f"a GraphML file must hold one graph, not {reader.graphs}", source.place)
     nodes, links = rows_as(NodeRecord, reader.nodes), rows_as(LinkRecord, reader.links)
     network = graph_from(nodes, links, reader.directed, source.place, options, reader.graph_values)
-    return replace(network, unread=("drawing styles",) if reader.has_styles else ())
+    return network.with_unused(unused.data("drawing styles", source.place)) if reader.has_styles else network
 
 
 class _Reader:

@@ -6,24 +6,23 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from netrel_cli.errors import BadValue, Place, listing, located, shown
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.directions import Way, directions_of
-from netrel_cli.formats.networks.fields import folded
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.model.network import Link, Network, Node
+from netrel_cli.model.network import Link, Network, Node, Unused
 from netrel_cli.model.quantities import Settings
 from netrel_cli.support.tuples import rows_as
 
 MOST_PARALLEL = 100  # links that one row may stand for
-
-_COUNT_HEADINGS = ("numparallel", "circuits", "numcircuits", "multiplicity", "cables")
 
 
 class Links(NamedTuple):
     listed: tuple[Link, ...]
     direction_is_stated: bool
     length_unit_is_unknown: bool
+    unused: tuple[Unused, ...]
 
     def with_nodes(self, nodes: Mapping[str, Node], place: Place) -> Network:
         return Network(
@@ -32,6 +31,7 @@ class Links(NamedTuple):
             self.listed,
             direction_is_stated=self.direction_is_stated,
             length_unit_is_unknown=self.length_unit_is_unknown,
+            unused=self.unused,
         )
 
 
@@ -48,7 +48,8 @@ def links_from(
     copies, kept = _copies(cells), cells.in_service()
     settings = _with_capacities(cells, cells.settings())
     one_way = [way is not Way.BOTH for way in ways]
-    links = rows_as(Link, zip(ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, strict=True))
+    fields = ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, [None] * len(ids)
+    links = rows_as(Link, zip(*fields, strict=True))
     if Way.BACKWARD in ways:
         turned = (link._replace(tail=link.head, head=link.tail) for link in links)
         links = [back if way is Way.BACKWARD else link for link, back, way in zip(links, turned, ways, strict=True)]
@@ -58,7 +59,8 @@ def links_from(
             for link, count, is_kept in zip(links, copies or [1] * len(links), kept, strict=True)
             for copy in range(1, count * is_kept + 1)
         ]
-    return Links(tuple(links), is_stated, "length" in cells.columns and not cells.columns["length"].unit)
+    unit_is_unknown = "length" in cells.columns and not cells.columns["length"].unit
+    return Links(tuple(links), is_stated, unit_is_unknown, unused.columns(cells))
 
 
 def with_link_capacity(settings: Settings, options: ReadOptions) -> Settings:
@@ -98,7 +100,6 @@ def _copies(cells: Cells) -> list[int]:
         except BadValue:
             del cells.columns["parallel"]  # it is a flag, or a name
     if "parallel" not in cells.columns:
-        _warn_of_counts(cells)
         return []
     counts = [count or 1 for count in cells.parsed("parallel", _count)]
     several = [name for name, count in zip(cells.names, counts, strict=True) if count > 1]
@@ -106,12 +107,3 @@ def _copies(cells: Cells) -> list[int]:
         heading = shown(cells.columns["parallel"].heading)
         cells.warn(f"{heading} makes several links, which fail independently, of {listing(several, 5)}")
     return counts if several else []
-
-
-def _warn_of_counts(cells: Cells) -> None:
-    for heading in cells.unused_headings():
-        if folded(heading) in (*_COUNT_HEADINGS, "parallel"):
-            values = {text for text in set(cells.rows.cells(heading)) if numbers.is_number(text)}
-            if any(float(text) > 1 for text in values):
-                advice = f"if it counts parallel links, pass {cells.vocabulary.option('parallel', heading)}"
-                cells.warn(f"{shown(heading)} is not used, so each row is one link; {advice}")

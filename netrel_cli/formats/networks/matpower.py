@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from netrel_cli.errors import InputError, Place, listing, located, shown
+from netrel_cli.errors import BadValue, InputError, Place, listing, located, shown
+from netrel_cli.formats.networks import unused
+from netrel_cli.formats.networks.matpower_code import Code
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.arithmetic import value_of
 from netrel_cli.formats.text.matlab import parse_script, unquoted
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
-from netrel_cli.model.network import NO_ATTRIBUTES, Network, Supply
+from netrel_cli.model.network import NO_ATTRIBUTES, Link, Network, Supply
 from netrel_cli.model.overrides import with_demands, with_supplies, without_nodes
 from netrel_cli.model.quantities import ZERO, Capacity, Settings, plain
 
@@ -26,6 +31,8 @@ _COLUMNS = {
     "branch": {"from": 1, "to": 2, "rateA": 6, "status": 11},
     "dcline": {"from": 1, "to": 2, "status": 3, "Pmin": 10, "Pmax": 11},
 }
+_GENERATOR_PMIN = 10
+_AMOUNTS = ("Pd", "Pmax", "Pmin", "rateA")
 _ISOLATED = 4  # the type of a bus that is out of service
 _SMALL_WHOLE_NUMBER = re.compile("[0-9]{1,18}")
 _EXPONENT_LETTER = re.compile(r"(?<=[\d.])[dD](?=[-+\d])")
@@ -45,12 +52,12 @@ def read_matpower(source: Source, options: ReadOptions) -> Network:
     case = _Case(source, options)
     buses = list(case.rows("bus"))
     nodes = [NodeRecord(bus.name("number"), case.bus_values(bus), bus.place.line) for bus in buses]
-    network = graph_from(nodes, case.links(), False, source.place, options, by_label=False)
+    network = case.with_exact_limits(graph_from(nodes, case.links(), False, source.place, options, by_label=False))
     network = with_supplies(network, [*case.generators(network), *_negative_loads(buses)])
     network = with_demands(network, {bus.name("number"): bus.values["Pd"] for bus in buses if bus.values["Pd"] > 0})
     if isolated := [bus.name("number") for bus in buses if bus.values["type"] == _ISOLATED]:
         options.observer.warn(f"{source.place}: left out, since their type is 4 (isolated): bus {listing(isolated, 5)}")
-    return replace(without_nodes(network, isolated), unread=(_ELECTRICAL,))
+    return without_nodes(network, isolated).with_unused(unused.data(_ELECTRICAL, source.place), *case.code.unused)
 
 
 def _negative_loads(buses: list[_Row]) -> Iterator[Supply]:
@@ -67,23 +74,35 @@ class _Case:
         for table in ("bus", "branch"):
             if table not in self._tables:
                 raise InputError(f"a MATPOWER case needs the table mpc.{table}, written out in brackets", self._place)
-        structs = {re.escape(name.partition(".")[0]) for name in script.tables if name.endswith(".bus")}
-        changed = "|".join((rf"(\w+\.)?({'|'.join(_COLUMNS)})\s*(\(.*\))?", *structs))
-        changes = [
-            line for text, line in script.others if re.search(rf"(^|,\s*)({changed})\s*[-+*/]?=(?!=)", text[:1000])
-        ]
-        if changes:
-            fact = "code changes the tables, and it is not run, so they are read as they are written"
-            self._observer.warn(f"{self._place.at(changes[0])}: {fact}")
+        read = {table: list(columns.values()) for table, columns in _COLUMNS.items()}
+        amounts = {table: [own[name] for name in own if name in _AMOUNTS] for table, own in _COLUMNS.items()}
+        self.code = Code(script, read, amounts, self._place)
+        self._exact: dict[str, tuple[Capacity, Capacity | None]] = {}  # of links whose limits no text can give
 
     def rows(self, table: str) -> Iterator[_Row]:
         columns = _COLUMNS[table]
+        factors = {
+            name: self.code.factors[table, at] for name, at in columns.items() if (table, at) in self.code.factors
+        }
         for number, (line, cells) in enumerate(self._tables.get(table, ()), 1):
             place = self._place.at(line)
             if len(cells) < max(columns.values()):
                 raise InputError(f"a row of {table} needs {max(columns.values())} columns, not {len(cells)}", place)
-            with located(place, table):
-                yield _Row(number, {name: _signed(cells[column - 1], name) for name, column in columns.items()}, place)
+            try:
+                values = {name: self._value(cells[column - 1], name) for name, column in columns.items()}
+            except BadValue as error:
+                raise InputError(f"{table}: {error}", place) from None
+            for name, factor in factors.items():
+                values[name] *= factor
+            yield _Row(number, values, place)
+
+    def _value(self, cell: str, what: str) -> Capacity:
+        try:
+            return _signed(cell, what)
+        except BadValue:
+            with suppress(BadValue):
+                return value_of(cell, {})
+            raise
 
     def bus_values(self, bus: _Row) -> dict[str, str]:
         names = self._tables.get("bus_name", ())
@@ -101,16 +120,45 @@ class _Case:
         """Ids count all the rows, so that they match the case's own numbering."""
         links = []
         for row in self._in_service("branch"):
-            rating = row.name("rateA") if row.values["rateA"] else "inf"
-            links.append(_link(row, f"e{row.number}", rating))
-        for row in self._in_service("dcline"):
-            links.append(_link(row, f"dc{row.number}", str(plain(max(row.values["Pmax"], -row.values["Pmin"])))))
-            if row.values["Pmax"] != -row.values["Pmin"]:
-                self._observer.warn(f"{row.place}: this DC line counts as carrying its larger limit in both directions")
-        return links
+            links.append(self._link(row, f"e{row.number}", row.values["rateA"] or math.inf))
+        return links + [self._dc_line(row) for row in self._in_service("dcline")]
+
+    def _link(self, row: _Row, name: str, capacity: Capacity, reverse: Capacity | None = None) -> LinkRecord:
+        written = plain(capacity)
+        if reverse is not None or (
+            isinstance(written, float) and written < math.inf and Fraction(repr(written)) != capacity
+        ):
+            self._exact[name] = capacity, reverse
+        return LinkRecord(row.name("from"), row.name("to"), {"id": name, "capacity": str(written)}, row.place.line)
+
+    def _dc_line(self, row: _Row) -> LinkRecord:
+        """It runs the way of its larger limit."""
+        forward, backward = max(row.values["Pmax"], ZERO), max(-row.values["Pmin"], ZERO)
+        less, more = sorted((forward, backward))
+        link = self._link(row, f"dc{row.number}", more, less if 0 < less < more else None)
+        if backward > forward:
+            link = link._replace(tail=link.head, head=link.tail)
+        return link._replace(directed=True) if less == 0 < more else link
+
+    def with_exact_limits(self, network: Network) -> Network:
+        def exact(link: Link) -> Link:
+            capacity, reverse = self._exact[link.id]
+            return link._replace(settings=link.settings._replace(capacity=capacity), reverse_capacity=reverse)
+
+        return replace(network, links=tuple(exact(link) if link.id in self._exact else link for link in network.links))
+
+    def _least_output(self, generator: _Row) -> Capacity:
+        """A short row may lack it."""
+        cell = self._tables["gen"][generator.number - 1].cells[_GENERATOR_PMIN - 1 :][:1]
+        with located(generator.place, "gen"):
+            return self._value(cell[0], "Pmin") if cell else ZERO
 
     def generators(self, network: Network) -> Iterator[Supply]:
-        for row in self._in_service("gen"):
+        rows = self._in_service("gen")
+        if loads := [row for row in rows if row.values["Pmax"] == 0 and self._least_output(row) < 0]:
+            fact = f"{len(loads)} of the generators are dispatchable loads, which count as no demand"
+            self._observer.warn(f"{loads[0].place}: {fact}; a table of --nodes can give their buses one")
+        for row in rows:
             if row.name("bus") not in network.nodes:
                 raise InputError(f"a generator is at {shown(row.name('bus'))}, which is not a listed bus", row.place)
             if row.values["Pmax"] < 0:
@@ -119,10 +167,6 @@ class _Case:
                 )
             settings = Settings(capacity=max(row.values["Pmax"], ZERO))
             yield Supply(f"g{row.number}", row.name("bus"), settings, NO_ATTRIBUTES, row.place)
-
-
-def _link(row: _Row, name: str, capacity: str) -> LinkRecord:
-    return LinkRecord(row.name("from"), row.name("to"), {"id": name, "capacity": capacity}, row.place.line)
 
 
 @lru_cache(maxsize=4096)

@@ -22,7 +22,7 @@ from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.tree import Items, Table, Text, Tree, as_items, as_table, as_text, flattened
 from netrel_cli.model.life import Stated
 from netrel_cli.model.network import Component, Link, Network, Node, Question, RiskGroup, Supply
-from netrel_cli.model.quantities import Settings
+from netrel_cli.model.quantities import Capacity, Settings
 
 NETWORK_FORMAT_VERSION = 1
 
@@ -30,7 +30,7 @@ _COMMON_KEYS = ("version", "name", "description", "types", "defaults", "attribut
 _QUESTION_KEYS = ("source", "sink", "terminals", "demand", "demands")
 NETWORK_KEYS = (*_COMMON_KEYS, *_QUESTION_KEYS, "directed", "links", "nodes", "supplies", "risk_groups")
 COMPONENTS_FILE_KEYS = (*_COMMON_KEYS, "components")
-LINK_KEYS = ("id", "from", "to", "directed", *SETTING_KEYS, "attributes")
+LINK_KEYS = ("id", "from", "to", "directed", "reverse_capacity", *SETTING_KEYS, "attributes")
 NODE_KEYS = (*SETTING_KEYS, "weight", "through", "isolated", "attributes")
 SUPPLY_KEYS = ("id", "node", *SETTING_KEYS, "attributes")
 SHARED_KEYS = (*SETTING_KEYS, "directed")
@@ -142,8 +142,17 @@ class _Reader:
             layers = (table, self._types.get(settings.type or "", Table()), self._defaults)
             directed = next((flag for t in layers if (flag := self._flag(t, "directed")) is not None), usual)
             settings = with_link_capacity(settings, self._options)
-            links.append(Link(name, tail, head, directed, settings, self.attributes(table), self._at(entry)))
+            reverse = self._reverse_capacity(table, directed)
+            links.append(Link(name, tail, head, directed, settings, self.attributes(table), self._at(entry), reverse))
         return tuple(links)
+
+    def _reverse_capacity(self, table: Table, directed: bool) -> Capacity | None:
+        if (value := table.find("reverse_capacity")) is None:
+            return None
+        if directed:
+            raise InputError("a one-way link has no reverse_capacity", self._at(value))
+        with located(self._at(value)):
+            return numbers.positive(as_text(value, "reverse_capacity", self._place), "reverse_capacity")
 
     def nodes(self, links: tuple[Link, ...]) -> dict[str, Node]:
         linked = {name: Node(name, place=link.place) for link in links for name in (link.tail, link.head)}

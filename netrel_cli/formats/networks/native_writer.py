@@ -48,6 +48,8 @@ def _native(network: Network) -> dict[str, Any]:
             "to": link.head,
             "directed": link.directed and not directed,
         }
+        if link.reverse_capacity is not None:
+            entry["reverse_capacity"] = _number(plain(link.reverse_capacity))
         return _filled(entry | _native_settings(link.settings) | {"attributes": link_attributes(link)})
 
     def node_entry(node: Node) -> dict[str, Any]:

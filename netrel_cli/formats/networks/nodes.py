@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from netrel_cli.errors import InputError, shown, suggestion
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.fields import NODE_TABLE, SUPPLY_TABLE
 from netrel_cli.formats.networks.rows import Rows
@@ -57,7 +58,8 @@ def with_node_table(network: Network, rows: Rows, options: ReadOptions) -> Netwo
             raise cells.fault(row, f"no link has it{suggestion(node.name, network.nodes)} (or add a column isolated)")
         nodes[node.name] = _updated(nodes[node.name], node) if node.name in nodes else node
     stated_demands = {name: demand for name, demand in zip(names, demands, strict=True) if demand is not None}
-    return without_nodes(with_demands(replace(network, nodes=nodes), stated_demands), out_of_service)
+    network = replace(network, nodes=nodes).with_unused(*unused.columns(cells))
+    return without_nodes(with_demands(network, stated_demands), out_of_service)
 
 
 def _updated(old: Node, new: Node) -> Node:
@@ -84,7 +86,7 @@ def with_supply_table(network: Network, rows: Rows, options: ReadOptions) -> Net
         raise InputError("the table lists no supply that is in service", rows.place)
     if "capacity" in cells.columns and (bare := [each for each in supplies if not each.settings.states_capacity]):
         options.observer.warn(f"{bare[0].place}: no capacity on {len(bare)} of the supplies, so they are unlimited")
-    return with_supplies(network, supplies)
+    return with_supplies(network, supplies).with_unused(*unused.columns(cells))
 
 
 def _required(cells: Cells, field: str) -> Sequence[str]:

@@ -11,10 +11,11 @@ from pathlib import PurePath
 from typing import Any
 
 from netrel_cli.errors import InputError, Place
-from netrel_cli.formats.networks.catalogue import FORMATS, format_by_extension
+from netrel_cli.formats.networks.catalogue import FORMATS, GEOJSON_SEQUENCE, format_by_extension
 from netrel_cli.formats.networks.documents import read_tree
 from netrel_cli.formats.networks.lookalikes import refuse_other_formats
 from netrel_cli.formats.networks.node_link import read_node_link, tree_of_graph
+from netrel_cli.formats.text.delimited import read_sheet
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source, read_source
 from netrel_cli.formats.text.tree import flattened, from_python
@@ -26,7 +27,7 @@ _HEAD = 1 << 16  # characters
 def read_network(origin: Any, options: ReadOptions) -> Network:
     """From a path, a dict in the structure of a network file, or a NetworkX graph."""
     if isinstance(origin, str | os.PathLike):
-        return _read_file(origin, options)
+        return _from_source(read_source(origin, options, takes_layers=True, mend=_mended), origin, options)
     if isinstance(origin, Mapping):
         place = Place("the dict")
         tree = from_python(origin, place)
@@ -40,17 +41,41 @@ def read_network(origin: Any, options: ReadOptions) -> Network:
     return replace(network, sha256=hashlib.sha256(flattened(tree).encode(errors="replace")).hexdigest())
 
 
-def _read_file(path: str | os.PathLike[str], options: ReadOptions) -> Network:
+def read_components(path: str | os.PathLike[str], options: ReadOptions) -> Network:
+    """For --distributions, which also takes a table of ids and settings."""
+    from netrel_cli.formats.networks.components_table import is_header_of_settings, settings_table
+
     source = read_source(path, options)
+    if source.workbook or _format_of(source) in ("csv", "edges"):
+        sheet = read_sheet(source, options, is_header_of_settings, of_links=False)
+        if sheet.header:
+            return replace(settings_table(sheet, source.place, options), sha256=source.sha256)
+    return _from_source(source, path, options)
+
+
+def _mended(data: bytes) -> bytes:
+    """Of a file that is not UTF-8."""
+    if _by_content(data.decode("latin-1")) != "epanet":
+        return data
+    from netrel_cli.formats.networks.epanet import without_foreign_comments
+
+    return without_foreign_comments(data)
+
+
+def _from_source(source: Source, path: str | os.PathLike[str], options: ReadOptions) -> Network:
+    if options.layer and not source.layers:
+        raise InputError(
+            "--layer names a layer of a GeoPackage or of zipped shapefiles, and this is neither", source.place
+        )
     if options.sheet and not source.workbook:
         raise InputError("--sheet names a sheet of a workbook, and this is text", source.place)
     if source.workbook and options.input_format == "matrix":
         source = source.on_sheet(source.workbook.chosen_sheet(options.sheet, "Links"))
     is_workbook = source.workbook and not source.sheet
-    file_format = "workbook" if is_workbook else options.input_format or _format_of(source)
+    file_format = "gis" if source.layers else "workbook" if is_workbook else options.input_format or _format_of(source)
     network = FORMATS[file_format].reader()(source, options)
     name = network.name or ("" if path == "-" else _unpacked_name(os.fspath(path)).stem)
-    return replace(network, name=name, sha256=source.sha256)
+    return replace(network, name=name, sha256=network.sha256 or source.sha256)
 
 
 def _unpacked_name(path: str) -> PurePath:
@@ -58,6 +83,8 @@ def _unpacked_name(path: str) -> PurePath:
 
 
 def _format_of(source: Source) -> str:
+    if re.match(GEOJSON_SEQUENCE, source.text):
+        return "geojson"
     refuse_other_formats(source)
     by_extension = format_by_extension(_unpacked_name(source.place.file))
     # A format's mark can stand late in a file, but has brackets or a colon. A large edge list is spared the search.

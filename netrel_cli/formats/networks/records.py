@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.fields import LINK_ATTRIBUTES, NODE_ATTRIBUTES, Column
 from netrel_cli.formats.networks.links import links_from
@@ -62,13 +63,15 @@ def graph_from(
         raise InputError(f"a link ends at {shown(end)}, which is not a listed node", place.at(link.line)) from None
     listed = links_from(cells, tails, heads, directed, [link.directed for link in links])
     rows = NamedRows([node.values for node in nodes], [node.line for node in nodes], place)
-    built, out_of_service = nodes_from(Cells(rows, NODE_ATTRIBUTES, options, "node"), list(names.values()))
+    node_cells = Cells(rows, NODE_ATTRIBUTES, options, "node")
+    built, out_of_service = nodes_from(node_cells, list(names.values()))
     kept = dict(attributes or {})
     network = replace(
         listed.with_nodes({node.name: _with_aliases(node, key) for node, key in zip(built, names, strict=True)}, place),
         name=kept.pop("name", "") or kept.get("label", ""),
         description=kept.pop("description", ""),
         attributes=kept,
+        unused=(*listed.unused, *unused.columns(node_cells)),
     )
     return without_nodes(network, out_of_service)
 
@@ -102,7 +105,7 @@ def _node_names(nodes: Sequence[NodeRecord], place: Place, by_label: bool) -> di
 
 def _with_aliases(node: Node, key: str) -> Node:
     """With whichever of its id and its label is not its name as an attribute, so that options can use either."""
-    if node.name == key and not node.attributes:
+    if node.name == key and "label" not in node.attributes and "name" not in node.attributes:
         return node
     attributes = {k: text for k, text in node.attributes.items() if not (k in ("label", "name") and text == node.name)}
     if node.name != key:

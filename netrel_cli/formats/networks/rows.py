@@ -7,17 +7,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from itertools import zip_longest
 
-from netrel_cli.errors import BadValue, InputError, Place
+from netrel_cli.errors import BadValue, InputError, Place, shown
 from netrel_cli.formats.networks.fields import NUMERIC_FIELDS, Columns
 from netrel_cli.formats.networks.settings import LIFE_KEYS, Unreadable
+from netrel_cli.formats.text.cell_texts import UNCALCULATED, NumberCell
 from netrel_cli.formats.text.delimited import CELLS, Line
 from netrel_cli.formats.text.escaping import unescape_formula
 from netrel_cli.formats.text.notation import Notation
-from netrel_cli.formats.text.numbers import is_number
 from netrel_cli.formats.text.units import split_quantity
 from netrel_cli.model.network import NO_ATTRIBUTES, Attributes
 
 _NOT_PLAIN = re.compile(r"[, '\u00a0\u202f\u2019]|\.\d*\.")
+_WITH_UNITS = frozenset(LIFE_KEYS) - {"weibull_shape"}
 
 
 class Rows(ABC):
@@ -39,6 +40,13 @@ class Rows(ABC):
     @abstractmethod
     def make_numbers_plain(self, columns: Columns) -> None:
         """Rewrite decimal commas and the like in the numeric fields."""
+
+    def refuse_uncalculated(self, columns: Columns) -> None:
+        for heading in (column.heading for column in columns.values() if not column.lenient):
+            if UNCALCULATED in (cells := self.cells(heading)):
+                fault = f"{shown(heading)} is a formula that was never calculated"
+                advice = "open the file in a spreadsheet, have it recalculated, and save it"
+                raise InputError(f"{fault}; {advice}", self.places[cells.index(UNCALCULATED)])
 
 
 class NamedRows(Rows):
@@ -92,22 +100,24 @@ class SheetRows(Rows):
         # A lenient column may hold anything, so it has no say in how the others are read.
         self._make_plain({field: column for field, column in numeric.items() if column.lenient}, numeric)
         self._make_plain(strict, strict)
+        for heading in (column.heading for field, column in numeric.items() if field in _WITH_UNITS):
+            if self._delimiter == CELLS:
+                self._columns[heading] = [getattr(cell, "with_unit", "") or cell for cell in self._columns[heading]]
         if "states" in columns:
             heading = columns["states"].heading
             self._columns[heading] = [Notation.plain_states(cell) for cell in self._columns[heading]]
 
     def _make_plain(self, columns: Columns, evidence: Columns) -> None:
         cells = [cell for column in evidence.values() for cell in self._columns[column.heading]] if columns else []
-        is_plain = not _NOT_PLAIN.search("\n".join(cells))
-        if is_plain and (self._delimiter == CELLS or (self._delimiter != ";" and not self._decimal)):
+        if self._delimiter == CELLS:
+            cells = [cell for cell in cells if not isinstance(cell, NumberCell)]
+        if self._delimiter != ";" and not self._decimal and not _NOT_PLAIN.search("\n".join(cells)):
             return
         notation = Notation((_split(cell)[0] for cell in set(cells)), self._delimiter, self._decimal)
         for field, column in columns.items():
-            plain: dict[str, str] = {}
-            for cell, place in zip(self._columns[column.heading], self.places, strict=True):
-                if self._delimiter == CELLS and is_number(cell):  # a workbook's numbers have points in any language
-                    plain[cell] = cell
-                if cell not in plain:
+            own, plain = self._columns[column.heading], {}
+            for cell, place in zip(own, self.places, strict=True):
+                if cell not in plain and not isinstance(cell, NumberCell):
                     try:
                         digits, unit = _split(cell) if field in LIFE_KEYS else (cell, "")
                         plain[cell] = f"{notation.plain(digits, probability=field in ('p', 'q'))} {unit}".rstrip()
@@ -115,7 +125,7 @@ class SheetRows(Rows):
                         if not column.lenient:
                             raise InputError(str(error), place) from None
                         plain[cell] = Unreadable.of(cell, str(error))
-            self._columns[column.heading] = [plain[cell] for cell in self._columns[column.heading]]
+            self._columns[column.heading] = [cell if isinstance(cell, NumberCell) else plain[cell] for cell in own]
 
 
 def _split(cell: str) -> tuple[str, str]:

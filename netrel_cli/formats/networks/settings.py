@@ -41,6 +41,7 @@ FAILURE_KEYS = ("p", "q", "states", "mttf", "mtbf", "failure_rate", "failure_rat
 ODDS_KEYS = ("p", "q", "mtbf", *LIFE_KEYS)
 SETTING_KEYS = (*ODDS_KEYS, "capacity", "states", "type")
 
+_KEYS_OF_A_LIFE = frozenset(LIFE_KEYS)
 _LIFE_WORDS = frozenset((*LIFE_KEYS, "mtbf"))
 
 
@@ -103,7 +104,7 @@ def _availability(key: str, text: str) -> Availability:
 
 def _life_from(values: Mapping[str, str], unchecked: Collection[str]) -> Life:
     texts = {"mttf": values["mtbf"], **values} if "mtbf" in values else values
-    life = Life(*[stated(key, texts[key]) if key in texts else None for key in LIFE_KEYS])
+    life = Life(**{key: stated(key, text) for key, text in texts.items() if key in _KEYS_OF_A_LIFE})
     checked = [quantity for quantity in life if quantity and quantity.key not in unchecked]
     for quantity in checked:
         quantity.value()

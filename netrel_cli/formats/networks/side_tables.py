@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
+
 from netrel_cli.errors import InputError
-from netrel_cli.formats.networks.fields import TABLES, field_named, folded
+from netrel_cli.formats.networks.fields import KEY_FIELD, TABLES, field_named, folded
 from netrel_cli.formats.networks.nodes import with_node_table, with_supply_table
 from netrel_cli.formats.networks.sheets import rows_of, with_column_numbers
 from netrel_cli.formats.text.delimited import read_sheet
@@ -11,12 +13,14 @@ from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.model.network import Network
 
-_KEY_FIELD = {"nodes": "id", "supplies": "node"}  # the one that no row can do without
+_GEOJSON = re.compile(r'[\s\x1e]*\{\s*"')
 
 
 def with_side_table(network: Network, table: str, source: Source, options: ReadOptions) -> Network:
     """`table` is nodes or supplies."""
-    vocabulary, key = TABLES[table], _KEY_FIELD[table]
+    if source.layers or _GEOJSON.match(source.text):
+        return _with_layer(network, table, source, options)
+    vocabulary, key = TABLES[table], KEY_FIELD[table]
     wanted = options.columns.get(table, {}).get(key)
 
     def is_header(cells: list[str]) -> bool:
@@ -35,3 +39,14 @@ def with_side_table(network: Network, table: str, source: Source, options: ReadO
     options = with_column_numbers(options, sheet, vocabulary)
     rows = rows_of(sheet, vocabulary, source.place, options)
     return (with_node_table if table == "nodes" else with_supply_table)(network, rows, options)
+
+
+def _with_layer(network: Network, table: str, source: Source, options: ReadOptions) -> Network:
+    from netrel_cli.formats.networks.geojson import layer_of, parse_geojson
+    from netrel_cli.formats.networks.gis_files import point_layer
+    from netrel_cli.formats.networks.point_layers import with_point_layer
+
+    layer = (
+        point_layer(source, options, table) if source.layers else layer_of(parse_geojson(source), source.place, options)
+    )
+    return with_point_layer(network, table, layer, options)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
@@ -44,7 +44,7 @@ def read_sndlib(source: Source, options: ReadOptions) -> Network:
         elif section in ("", "NODES", "LINKS"):
             raise InputError(f"not a valid SNDlib line: {shown(text)}", source.place.at(number))
         else:
-            unread[f"the {section} section"] = None
+            unread[section] = None
     if depth:
         raise InputError(f"the {section} section is never closed", source.place.at(number))
     return _network(nodes, links, tuple(unread), source.place, options)
@@ -62,7 +62,7 @@ def _read_xml(root: Element, place: Place, options: ReadOptions) -> Network:
         modules = [m.text_at(tag) for m in link.all("additionalModules", "addModule") for tag in ("capacity", "cost")]
         values = {"id": link.attributes.get("id", ""), **dict(zip(_LINK_NUMBERS, figures, strict=True))}
         links.append(LinkRecord(link.text_at("source"), link.text_at("target"), values | _modules(modules), link.line))
-    unread = tuple(f"the {child.tag} section" for child in root.children if child.tag != "networkStructure")
+    unread = tuple(child.tag for child in root.children if child.tag != "networkStructure")
     return _network(nodes, links, unread, place, options)
 
 
@@ -89,4 +89,4 @@ def _network(
         if len(empty) == len(links):
             fact = "no link has capacity installed, so none counts as stating one"
         options.observer.warn(f"{place}: {fact}; {advice}")
-    return replace(graph_from(nodes, links, None, place, options), unread=unread)
+    return graph_from(nodes, links, None, place, options).with_unused(*(unused.section(name, place) for name in unread))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from netrel_cli.errors import InputError, shown
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
@@ -43,4 +43,8 @@ def read_tntp(source: Source, options: ReadOptions) -> Network:
     attributes = {key.lower().replace(" ", "_"): value for key, value in metadata.items() if value}
     unlinked = stated("NUMBER OF NODES", 0) - len(nodes)
     network = graph_from(nodes, links, True, source.place, options, attributes)
-    return replace(network, unread=(f"{unlinked} nodes that no arc touches",) if unlinked > 0 else ())
+    return (
+        network.with_unused(unused.data(f"{unlinked} nodes that no arc touches", source.place))
+        if unlinked > 0
+        else network
+    )

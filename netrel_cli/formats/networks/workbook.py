@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from netrel_cli.errors import InputError
+from netrel_cli.errors import InputError, shown
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.edge_list import read_table
 from netrel_cli.formats.networks.side_tables import with_side_table
 from netrel_cli.formats.text.options import ReadOptions
@@ -17,7 +18,7 @@ def read_workbook(source: Source, options: ReadOptions) -> Network:
     if book is None:
         raise InputError("this is text, not a workbook", source.place)
     tables = {table: sheet for table in ("nodes", "supplies") if (sheet := book.sheet_called(table))}
-    others = [name for name in book.names if name not in tables.values() and book.rows(name)] if tables else []
+    others = [name for name in book.filled_sheets() if name not in tables.values()] if tables else []
     if tables and not options.sheet and not book.sheet_called("Links") and len(others) <= 1:
         if not others and "supplies" not in tables:
             raise InputError("this workbook has nodes, but no sheet of links or of supplies", source.place)
@@ -27,4 +28,7 @@ def read_workbook(source: Source, options: ReadOptions) -> Network:
     network = read_table(source.on_sheet(links), options) if links else Network(source.place)
     for table, sheet in tables.items():
         network = with_side_table(network, table, source.on_sheet(sheet), replace(options, header=None))
-    return replace(network, place=source.place)
+    rest = (name for name in book.names if name != links and name not in tables.values())
+    return replace(network, place=source.place).with_unused(
+        *(unused.data(f"the sheet {shown(name)}", source.place) for name in rest)
+    )

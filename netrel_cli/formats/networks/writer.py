@@ -25,6 +25,7 @@ def left_out(network: Network, file_format: str) -> list[str]:
     content: dict[str, object] = {}
     if Holds.MODEL not in holds:
         content["the question (source, sink, terminals, demand)"] = network.question != Question()
+        content["the reverse capacities"] = any(link.reverse_capacity is not None for link in network.links)
         content["the supplies"] = network.supplies
         content["the risk groups"] = network.risk_groups
     if Holds.NODES not in holds:
@@ -36,4 +37,5 @@ def left_out(network: Network, file_format: str) -> list[str]:
         )
         content["the nodes' attributes"] = any(node.attributes for node in nodes)
         content["the nodes that have no link"] = len(linked) < len(nodes)
-    return [*network.unread, *(what for what, present in content.items() if present)]
+    lost = dict.fromkeys(each.what for each in network.unused if not each.is_kept)
+    return [*lost, *(what for what, present in content.items() if present)]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 
 from netrel_cli.errors import BadValue, InputError, Place, listing, located, shown
+from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.fields import CANDIDATE_TABLE, field_named, folded
 from netrel_cli.formats.networks.settings import SETTING_KEYS, settings_from_tree
@@ -67,8 +68,9 @@ def _from_table(source: Source, options: ReadOptions) -> list[Candidate]:
     cells = Cells(rows_of(sheet, CANDIDATE_TABLE, source.place, options), CANDIDATE_TABLE, options, "candidate")
     cells.names = cells.texts("id")
     kept, settings = cells.in_service(), cells.settings()
-    if unused := [each for each in cells.unused_headings() if any(map(looks_numeric, cells.rows.cells(each)))]:
-        cells.warn(f"these columns hold numbers, and are not used: {listing(unused)}")
+    unused.warn_of_doubts(unused.columns(cells), options.observer)
+    if numeric := [each for each in cells.unused_headings() if any(map(looks_numeric, cells.rows.cells(each)))]:
+        cells.warn(f"these columns hold numbers, and are not used: {listing(numeric)}")
     rows = zip(*map(cells.texts, _OWN_KEYS), strict=True)
     return [
         _candidate({key: text for key, text in zip(_OWN_KEYS, texts, strict=True) if text}, own, place)

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
-from datetime import datetime, timedelta
 from fractions import Fraction
 
-from netrel_cli.errors import BadValue, InputError, Place, shown, suggestion
+from netrel_cli.errors import BadValue, InputError, Place, located, shown, suggestion
 from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, unit_of, without_unit
 from netrel_cli.formats.networks.sheets import is_unit
+from netrel_cli.formats.plans.periods import TIME, counts_up, doubt_about_steps
 from netrel_cli.formats.text import numbers
-from netrel_cli.formats.text.delimited import CELLS, Line, Sheet, check_lengths, read_sheet
+from netrel_cli.formats.text.cell_texts import UNCALCULATED, NumberCell
+from netrel_cli.formats.text.delimited import Line, Sheet, check_lengths, read_sheet
 from netrel_cli.formats.text.escaping import unescape_formula
 from netrel_cli.formats.text.notation import Notation, looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
+from netrel_cli.formats.text.units import hours, is_time_unit, split_quantity
 from netrel_cli.model.network import Network
 from netrel_cli.model.supplied import Profile
 
@@ -25,7 +26,8 @@ _PERIOD = re.compile(
     r"(hour|h|hr|time|t|timestamp|timestep|date|datetime|period|step|interval|snapshot|index|no|nr|year|month|week|day"
     r"|weekday|season|name|label|unnamed0)s?(ofyear|ofday|ending|beginning|utc|local)?|"
 )
-_TIME = re.compile(r".*\d(:\d\d|[-/.]\w+[-/.]\d).*")
+_WEIGHT = re.compile(r"hours|duration(h|hours)?|weight(s|ings?)?")
+_REMARKS = re.compile(r"(remark|note|comment|description)s?")
 _FOOTER = re.compile(r"(grand)?totals?|sum|average|mean")
 _LEAST_COUNTED = 3  # rows, before a column that counts 1, 2, 3 is taken to name them whatever its heading
 _LIKELY_PERCENTAGE = 20  # a larger factor is probably one
@@ -40,11 +42,23 @@ def read_profile(source: Source, network: Network, options: ReadOptions) -> Prof
     if not lines:
         raise InputError("the profile has no periods", where)
     columns = _columns(lines, len(headings), source.place)
-    filled = [index for index, heading in enumerate(headings) if heading or any(columns[index])]
+    weighing = _weighing_column(headings, columns, network, where)
+    weights = (
+        None if weighing is None else _weights(headings[weighing], columns[weighing], sheet, lines, where, options)
+    )
+    filled = [
+        index
+        for index, heading in enumerate(headings)
+        if (heading or any(columns[index]))
+        and index != weighing
+        and not _is_remarks(heading, columns[index], index, network)
+    ]
     headings, columns = [headings[index] for index in filled], [columns[index] for index in filled]
     naming, nodes = _meanings(headings, columns, network, where)
     valued = [index for index in range(len(headings)) if index not in naming]
-    names = _period_names([columns[index] for index in naming], lines, source.place, options)
+    names = _period_names([columns[index] for index in naming], lines, source.place)
+    if weights is None and (doubt := doubt_about_steps([(headings[index], columns[index]) for index in naming])):
+        options.observer.warn(f"{source.place}: {doubt}")
     cells = _Cells([columns[index] for index in valued], sheet.delimiter, options.decimal, is_factor=not nodes)
     by_column = [cells.numbered(headings[index], columns[index], lines, source.place) for index in valued]
     if not nodes and max(cells.values) > _LIKELY_PERCENTAGE:
@@ -54,7 +68,9 @@ def read_profile(source: Source, network: Network, options: ReadOptions) -> Prof
         )
     if len(headings) == 1:
         _warn_of_blank_rows(lines, source.place, options)
-    return Profile(names, nodes, cells.values, [list(row) for row in zip(*by_column, strict=True)], source.place)
+    return Profile(
+        names, nodes, cells.values, [list(row) for row in zip(*by_column, strict=True)], source.place, weights
+    )
 
 
 def _node_of(heading: str, network: Network, place: Place | None = None) -> str | None:
@@ -103,6 +119,46 @@ def _columns(lines: list[Line], count: int, place: Place) -> list[Sequence[str]]
     return list(zip(*(cells + [""] * (count - len(cells)) for _, cells in lines), strict=True))
 
 
+def _weighing_column(headings: list[str], columns: list[Sequence[str]], network: Network, place: Place) -> int | None:
+    """`hours` may also number the periods, or give their times of day."""
+    found = [
+        index
+        for index, (heading, cells) in enumerate(zip(headings, columns, strict=True))
+        if _WEIGHT.fullmatch(folded(heading))
+        and not _node_of(heading, network, place)
+        and not (folded(heading) == "hours" and (counts_up(cells) or all(map(TIME.fullmatch, cells))))
+    ]
+    if found[1:]:
+        raise InputError(f"{shown(headings[found[0]])} and {shown(headings[found[1]])} both weigh the periods", place)
+    return found[0] if found else None
+
+
+def _weights(
+    heading: str, cells: Sequence[str], sheet: Sheet, lines: list[Line], place: Place, options: ReadOptions
+) -> list[float]:
+    """Hours, unless the heading or the cell has another unit."""
+    notation = Notation((cell for line in lines for cell in line.cells), sheet.delimiter, options.decimal)
+    usual = unit_of(heading) if is_time_unit(unit_of(heading)) else ""
+    weights = []
+    for cell, line in zip(cells, lines, strict=True):
+        with located(place.at(line.number)):
+            digits, unit = split_quantity(getattr(cell, "with_unit", "") or Notation.without_spacers(cell))
+            digits = digits if isinstance(cell, NumberCell) else notation.plain(digits)
+            weights.append(float(hours(f"{digits} {unit or usual}".strip(), shown(heading))))
+    if not any(weights):
+        raise InputError(f"{shown(heading)} is 0 in every period", place)
+    return weights
+
+
+def _is_remarks(heading: str, cells: Sequence[str], index: int, network: Network) -> bool:
+    """Words that neither name the periods nor can be anyone's load. A first column of words names them."""
+    if _PERIOD.fullmatch(folded(heading)) or _FACTOR.fullmatch(folded(heading)) or _node_of(heading, network):
+        return False
+    if _REMARKS.fullmatch(folded(heading)):
+        return index > 0 or not all(cells)
+    return index > 0 and not any(cell[:1].isdigit() or looks_numeric(cell) or cell == UNCALCULATED for cell in cells)
+
+
 def _meanings(
     headings: list[str], columns: list[Sequence[str]], network: Network, place: Place
 ) -> tuple[list[int], tuple[str, ...]]:
@@ -141,29 +197,17 @@ def _meanings(
 
 
 def _names_periods(heading: str, cells: Sequence[str], is_first: bool, has_factors: bool) -> bool:
-    if _PERIOD.fullmatch(folded(heading)) or all(map(_TIME.fullmatch, cells)):
+    if _PERIOD.fullmatch(folded(heading)) or all(map(TIME.fullmatch, cells)):
         return True
-    counts = len(cells) >= _LEAST_COUNTED and any(
-        list(cells) == list(map(str, range(start, start + len(cells)))) for start in (0, 1)
-    )
-    return is_first and (has_factors or counts)
+    return is_first and (has_factors or (len(cells) >= _LEAST_COUNTED and counts_up(cells)))
 
 
-def _period_names(
-    columns: list[Sequence[str]], lines: list[Line], place: Place, options: ReadOptions
-) -> list[int] | list[str]:
+def _period_names(columns: list[Sequence[str]], lines: list[Line], place: Place) -> list[int] | list[str]:
     if not columns:
         return list(range(1, len(lines) + 1))
     names = [unescape_formula(" ".join(filter(None, cells))) for cells in zip(*columns, strict=True)]
     if _FOOTER.fullmatch(folded(names[-1])):
         raise InputError(f"the row {shown(names[-1])} is no period; remove it", place.at(lines[-1].number))
-    with suppress(ValueError, TypeError, IndexError):
-        step = datetime.fromisoformat(names[1]) - datetime.fromisoformat(names[0])
-        if step != timedelta(hours=1) and not names[0].isdigit():
-            hours = f"{step / timedelta(hours=1):g} h"
-            options.observer.warn(
-                f"{place}: the first periods are {hours} apart, and lole and unserved count periods, not hours"
-            )
     return list(map(int, names)) if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", name) for name in names) else names
 
 
@@ -180,7 +224,7 @@ class _Cells:
 
     def __init__(self, columns: list[Sequence[str]], delimiter: str, decimal: str | None, is_factor: bool) -> None:
         self._notation = Notation((cell for column in columns for cell in column), delimiter, decimal)
-        self._is_workbook, self._is_factor = delimiter == CELLS, is_factor
+        self._is_factor = is_factor
         self._index: dict[str, int] = {}
         self.values: list[Fraction] = []
 
@@ -200,8 +244,8 @@ class _Cells:
     def _value(self, cell: str, what: str, in_percent: bool) -> Fraction:
         if not cell:
             raise BadValue(f"{what} is missing")
-        # A workbook's numbers have points in any language, and no factor is a thousand.
-        text = cell if self._is_workbook and numbers.is_number(cell) else self._notation.plain(cell, self._is_factor)
+        # No factor is a thousand.
+        text = self._notation.plain(cell, self._is_factor)
         if not (in_percent or text.endswith("%")):
             return numbers.number(text, what)
         if not self._is_factor:

@@ -10,7 +10,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place
@@ -91,6 +91,14 @@ def check_lengths(lines: list[Line], count: int, place: Place, least: int = 0) -
 
 def _of_workbook(cells: list[tuple[int, list[str]]], options: ReadOptions, find: _Finder) -> Sheet:
     rows = rows_as(Line, cells)
+    for index, (row, below) in enumerate(pairwise(rows[:_SAMPLE_LINES]), 1):
+        if options.header is not False and find([row]) and not any(map(looks_numeric, below.cells)):
+            # A heading that is merged over two rows stands in both.
+            own = [
+                "" if cell == above else cell for cell, above in zip_longest(below.cells, row.cells[: len(below.cells)])
+            ]
+            rows[index] = below._replace(cells=own) if any(own) else below
+            break
     header = find(rows[:_SAMPLE_LINES]) if options.header is not False else None
     return _below(header, rows, CELLS) if header else _without_margin(Sheet(None, rows, CELLS))
 

@@ -15,6 +15,8 @@ _STRING = r"""(?<![\w\])}.'])'(?:[^']|'')*'|"[^"]*\""""
 _CODE = re.compile(rf"{_STRING}|(\.\.\.|[%#]).*")
 _PIECE = re.compile(rf"{_STRING}|[][{{}};]|[^][{{}};'\"]+|.")
 _CELL = re.compile(rf"{_STRING}|[^\s,]+")
+_LOOSE_OPERATOR = re.compile(r"[*/^()]|[-+]\s")
+_SPACE_IN_A_CELL = re.compile(r"(?<!\s)\s*+[*/^]\s*|(?<!\s)\s*+[-+]\s+|\(\s+|(?<!\s)\s++\)")
 _TABLE_START = re.compile(r"\s*([\w.]+)\s*=\s*")
 
 
@@ -39,11 +41,11 @@ def parse_script(source: Source) -> Script:
                 text, rows = f"{text}[", [Line(number, [])]
         elif piece in "]}" and depth:
             depth -= 1
-            text += "" if depth else "]"
+            text += "" if depth else _closed(text, rows)
         elif depth and piece in ";\n":
             rows.append(Line(number + (piece == "\n"), []))
         elif depth:
-            rows[-1].cells.extend(_CELL.findall(piece) if piece[0] in "'\"" else piece.replace(",", " ").split())
+            rows[-1].cells.extend(_CELL.findall(piece) if piece[0] in "'\"" else _cells(piece))
         elif piece in ";\n":
             _add(script, Statement(text.strip(), start), rows)
             text = ""
@@ -53,6 +55,19 @@ def parse_script(source: Source) -> Script:
     if depth:
         raise InputError(f"the bracket of {shown(text.strip(' =['))} is never closed", source.place.at(start))
     return script
+
+
+def _cells(text: str) -> list[str]:
+    """`1 - 2` and `0.2 / 2` are one cell each, and `1 -2` is two."""
+    if _LOOSE_OPERATOR.search(text):
+        text = _SPACE_IN_A_CELL.sub(lambda found: found[0].strip(), text)
+    return text.replace(",", " ").split()
+
+
+def _closed(text: str, rows: list[Line]) -> str:
+    """Brackets that are no table, as in `bus(:, [PD, QD])`, keep what they hold."""
+    is_table = _TABLE_START.fullmatch(text.removesuffix("["))
+    return "]" if is_table else ",".join(cell for row in rows for cell in row.cells) + "]"
 
 
 def _add(script: Script, statement: Statement, rows: list[Line]) -> None:

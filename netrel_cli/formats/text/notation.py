@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 
 from netrel_cli.errors import BadValue, shown
+from netrel_cli.formats.text.cell_texts import NumberCell
 
 _NUMERIC = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?%?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # a thousand, or one?
@@ -34,14 +35,15 @@ class Notation:
     """How one table writes its numbers, judged from all of them."""
 
     def __init__(self, cells: Iterable[str], delimiter: str, decimal: str | None) -> None:
-        marks = {_decimal_mark(_SPACERS.sub("", cell)) for cell in set(cells)} - {None}
+        typed = {cell for cell in cells if not isinstance(cell, NumberCell)}
+        marks = {_decimal_mark(_SPACERS.sub("", cell)) for cell in typed} - {None}
         self._mark = {"comma": ",", "point": "."}[decimal] if decimal else marks.pop() if len(marks) == 1 else None
         self._commas_likely = delimiter == ";" or "," in marks
 
     def plain(self, cell: str, probability: bool = False) -> str:
         """The number with a decimal point and no grouping; anything else is returned as it is."""
         text = _SPACERS.sub("", cell)
-        if not _NUMERIC.fullmatch(text):
+        if isinstance(cell, NumberCell) or not _NUMERIC.fullmatch(text):
             return cell
         mark = _decimal_mark(text)
         if _EITHER_WAY.fullmatch(text):

@@ -20,5 +20,7 @@ class ReadOptions:
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table, and then by field
     ignored: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # columns, by table
     sheet: str | None = None
+    layer: str | None = None
+    snap: float | None = None  # metres
     link_capacity: str | None = None
     observer: Observer = field(default_factory=Observer)

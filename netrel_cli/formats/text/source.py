@@ -9,6 +9,8 @@ import os
 import re
 import sys
 import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from netrel_cli.formats.text.workbook import Workbook
 
 _GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how such files start
+_SQLITE, SHAPEFILE = b"SQLite format 3\x00", b"\x00\x00\x27\x0a"
 _SNIFFED = 4096  # characters that tell text from binary data
 _MOST_CONTROL_SHARE = 0.02  # of those, in text
 _SNIFFED_FOR_UTF16 = 400  # bytes; unmarked UTF-16 has a zero in most even ones, or most odd ones
@@ -40,13 +43,19 @@ class Source(NamedTuple):
     sha256: str
     workbook: Workbook | None = None  # in place of the text
     sheet: str | None = None  # of the workbook, once it is chosen
+    layers: bytes | None = None  # in place of the text: a GeoPackage, a shapefile, or an archive of either
 
     def on_sheet(self, name: str) -> Source:
         return self._replace(sheet=name, place=Place(f"{self.place.file}, sheet {name}"))
 
 
-def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
-    """Read a file, or standard input for `-`."""
+def read_source(
+    path: str | os.PathLike[str],
+    options: ReadOptions,
+    takes_layers: bool = False,
+    mend: Callable[[bytes], bytes] | None = None,
+) -> Source:
+    """Read a file, or standard input for `-`. `mend` may make UTF-8 of bytes that are not."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path of a file is needed, not a {type(path).__name__}; netrel_cli.write saves a result")
     name = os.fspath(path)
@@ -64,13 +73,15 @@ def read_source(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     check_size(len(data), place)
     digest = hashlib.sha256(data).hexdigest()
     data = _unpacked(data, place) if data.startswith(_GZIP) else data
+    if takes_layers and _has_layers(data, place):
+        return Source("", place, digest, layers=data)
     if data.startswith(_ZIP):
         from netrel_cli.formats.text.workbook import Workbook
 
         return Source("", place, digest, Workbook(data, place))
     if data.startswith(_OLD_OFFICE):
         raise InputError("this is an old binary workbook, or one with a password; save it as .xlsx or CSV", place)
-    text = _decode(data, place, options).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _decode(data, place, options, mend).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if _is_binary(text):
         raise InputError("this is a binary file, not text; if it is text, name its --encoding", place)
@@ -91,12 +102,25 @@ def _unpacked(data: bytes, place: Place) -> bytes:
     return unpacked
 
 
+def _has_layers(data: bytes, place: Place) -> bool:
+    if not data.startswith(_ZIP):
+        return data.startswith((_SQLITE, SHAPEFILE))
+    import zipfile
+
+    try:
+        entries = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+        return False
+    check_size(sum(entry.file_size for entry in entries), place, unpacked=True)
+    return any(entry.filename.lower().endswith((".shp", ".gpkg")) for entry in entries)
+
+
 def _is_binary(text: str) -> bool:
     start = text[:_SNIFFED]
     return "\x00" in text or len(_CONTROL.findall(start)) > _MOST_CONTROL_SHARE * len(start)
 
 
-def _decode(data: bytes, place: Place, options: ReadOptions) -> str:
+def _decode(data: bytes, place: Place, options: ReadOptions, mend: Callable[[bytes], bytes] | None) -> str:
     encoding = options.encoding or _marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
@@ -106,6 +130,9 @@ def _decode(data: bytes, place: Place, options: ReadOptions) -> str:
         where = place.at(data.count(b"\n", 0, getattr(error, "start", 0)) + 1)
         if encoding:
             raise InputError(f"this is not {encoding} text; name the right --encoding", where) from None
+    if mend:
+        with suppress(UnicodeError):
+            return mend(data).decode()
     return _decode_as_western(data, where, options)
 
 

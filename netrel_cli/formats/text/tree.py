@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 from netrel_cli.errors import InputError, Place, shown, suggestion
 from netrel_cli.formats.text.limits import DEEPEST_NESTING, too_deep
@@ -31,7 +31,7 @@ class Table(dict[Text, "Tree"]):
 
     def find(self, key: str) -> Tree | None:
         """The value, or None if it is missing or left empty."""
-        value = self.get(Text(key))
+        value = self.get(cast(Text, key))
         return None if value == "" else value
 
 
@@ -52,7 +52,7 @@ class _Builder:
     def text(self, content: str, line: int) -> Text:
         value = Text(content)
         value.line = line
-        self.add(value)
+        self._open[-1][0].append(value)
         return value
 
     def null(self, word: str, line: int) -> Text:
@@ -145,19 +145,19 @@ def parse_json(source: Source) -> Tree:
     except RecursionError:
         raise too_deep(source.place) from None
     builder = _Builder(source.place)
-    line = 1
+    line, text = 1, builder.text
     for token in _JSON_TOKEN.findall(source.text):
-        if token == "\n":
+        first = token[0]
+        if first == '"':
+            text(json.loads(token).encode(errors="replace").decode() if "\\" in token else token[1:-1], line)
+        elif first not in "{[]}\n":
+            (builder.null if token == "null" else text)(token, line)
+        elif first == "\n":
             line += 1
-        elif token in ("{", "["):
-            builder.open(token == "{", line)
-        elif token in ("}", "]"):
-            builder.close()
-        elif token[0] == '"':
-            content = json.loads(token).encode(errors="replace").decode() if "\\" in token else token[1:-1]
-            builder.text(content, line)
+        elif first in "{[":
+            builder.open(first == "{", line)
         else:
-            (builder.null if token == "null" else builder.text)(token, line)
+            builder.close()
     return builder.top[0]
 
 

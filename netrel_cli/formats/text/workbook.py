@@ -8,7 +8,9 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from netrel_cli.errors import InputError, Place, listing, shown
-from netrel_cli.formats.text.workbook_layout import Look, looks_of_cells
+from netrel_cli.formats.text.cell_texts import NumberCell
+from netrel_cli.formats.text.units import is_unit
+from netrel_cli.formats.text.workbook_layout import Look, SheetLooks, looks_of_cells
 
 _SHOWN_DIGITS = 15  # all that a spreadsheet keeps; the rest is the noise of its binary fractions
 
@@ -18,6 +20,7 @@ class Workbook:
         self._place = place
         self._looks = looks_of_cells(data, place)  # first, since it checks the limits
         self._book = self._guarded(_open, data)
+        self._rows: dict[str, list[tuple[int, list[str]]]] = {}  # of the sheets that were read
         self.names: list[str] = self._book.sheet_names
 
     def _guarded(self, read: Any, *arguments: Any) -> Any:
@@ -39,7 +42,7 @@ class Workbook:
         """The sheet with this name; by default the `usual` one, or else the only one that has anything in it."""
         if found := self.sheet_called(name or usual):
             return found
-        filled = [] if name else [each for each in self.names if self.rows(each)]
+        filled = [] if name else self.filled_sheets()
         if len(filled) != 1:
             advice = "" if name or usual != "Links" else ", so pass --sheet"
             raise InputError(
@@ -49,18 +52,38 @@ class Workbook:
 
     def rows(self, name: str) -> list[tuple[int, list[str]]]:
         """Each row that has anything in it, with its number. Cells are trimmed, and empty ones at the end left off."""
+        if name not in self._rows:
+            self._rows[name] = self._read_rows(name)
+        return self._rows[name]
+
+    def _read_rows(self, name: str) -> list[tuple[int, list[str]]]:
         values = self._guarded(lambda: self._book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-        looks = self._looks.get(name, {})
-        rows = []
-        for number, row in enumerate(values, 1):
-            cells = [
-                _as_seen(value, looks.get((number, column)) if looks else None) for column, value in enumerate(row, 1)
-            ]
+        looks = self._looks.get(name, SheetLooks({}, {}))
+        rows = {number: [_as_seen(value, None) for value in row] for number, row in enumerate(values, 1)}
+        for (number, column), look in looks.cells.items():
+            held = values[number - 1][column - 1 : column] if 0 < number <= len(values) else []
+            if held or look.text:
+                _put(rows.setdefault(number, []), column, _as_seen(held[0] if held else "", look))
+        filled = {number: cells for number, cells in sorted(rows.items()) if any(cells)}
+        for (first, column), last in looks.merged.items():
+            for text in filled.get(first, [])[column - 1 : column]:
+                for number in filter(filled.__contains__, range(first + 1, last + 1)):
+                    _put(filled[number], column, text)
+        for cells in filled.values():
             while cells and not cells[-1]:
                 cells.pop()
-            if cells:
-                rows.append((number, cells))
-        return rows
+        return [(number, cells) for number, cells in filled.items() if cells]
+
+    def filled_sheets(self) -> list[str]:
+        """Those that have anything in them, but no hidden ones unless all are."""
+        hidden = {sheet.name for sheet in self._book.sheets_metadata if "Hidden" in str(sheet.visible)}
+        filled = [name for name in self.names if self.rows(name)]
+        return [name for name in filled if name not in hidden] or filled
+
+
+def _put(cells: list[str], column: int, text: str) -> None:
+    cells += [""] * (column - len(cells))
+    cells[column - 1] = text
 
 
 def _open(data: bytes) -> Any:
@@ -70,19 +93,31 @@ def _open(data: bytes) -> Any:
 
 
 def _as_seen(value: object, look: Look | None) -> str:
-    if look and look.error:
-        return look.error
+    if look and look.text:
+        return look.text
+    if look and look.hours is not None:
+        return _duration(look.hours)
     if isinstance(value, str):
         return unicodedata.normalize("NFC", value).strip()
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        if look and look.percent:
-            return f"{value * 100:.{_SHOWN_DIGITS}g}%"
-        if value == int(value) and abs(value) < 10**_SHOWN_DIGITS:
-            return str(int(value)).zfill(look.digits if look else 0)
-        return f"{value:.{_SHOWN_DIGITS}g}"
+        return _number(value, look) if look else NumberCell(f"{value + 0:.{_SHOWN_DIGITS}g}")
     if isinstance(value, timedelta | time):  # as in 12:30 for a repair
         span = value if isinstance(value, timedelta) else datetime.combine(date.min, value) - datetime.min
-        return f"{span.total_seconds() / 3600:.{_SHOWN_DIGITS}g} h"
+        return _duration(span.total_seconds() / 3600)
     return str(value)
+
+
+def _number(value: float, look: Look) -> NumberCell:
+    if look.percent or look.unit == "%":
+        return NumberCell(f"{value * 100 if look.percent else value:.{_SHOWN_DIGITS}g}%")
+    cell = NumberCell(f"{value + 0:.{_SHOWN_DIGITS}g}".zfill(look.digits if value == int(value) else 0))
+    if is_unit(look.unit):
+        cell.with_unit = f"{value / 1000**look.thousands:.{_SHOWN_DIGITS}g} {look.unit}"
+    return cell
+
+
+def _duration(hours: float) -> NumberCell:
+    """A day's fraction has fewer digits left for the hours."""
+    return NumberCell(f"{hours:.{_SHOWN_DIGITS - 2}g} h")

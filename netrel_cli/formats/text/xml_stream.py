@@ -16,8 +16,8 @@ class XmlStream:
         xml: str,
         place: Place,
         start: Callable[[str, dict[str, str]], None],
-        end: Callable[[str], object],
-        text: Callable[[str], None],
+        end: Callable[[str], object] | None,
+        text: Callable[[str], None] | None,
     ) -> None:
         self.place = place
         self._body = xml.lstrip()

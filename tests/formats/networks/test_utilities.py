@@ -21,7 +21,7 @@ def model(netrel, content, options=""):
 
 def test_epanet(netrel):
     found = model(netrel, EPANET)
-    assert found["source"] == ["R", "T"]
+    assert found["source"] == ["R", "T", "J2"]
     assert {name: node["weight"] for name, node in found["nodes"].items()} == {
         "High St": 2.5,
         "J2": 0,
@@ -67,7 +67,7 @@ def test_matpower(netrel):
 @pytest.mark.parametrize(
     ("code", "warns"),
     [
-        ("mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;", True),
+        ("mpc.bus(:, 3) = mpc.bus(:, 3) + 1;", True),
         ("mpc = scale_load(2, mpc);", True),
         ("x = mpc.bus(1, 3) == 2;", False),
     ],
@@ -139,7 +139,7 @@ def test_info_says_what_it_understood(netrel):
         (EPANET.replace("J4  1  ;", "J5  1  ;"), ["line 24", "'J5'"]),
         (EPANET.replace("[END]", "[OPTIONS]\nUnits pints\n[END]"), ["'pints'"]),
         ("[JUNCTIONS]\nJ1 0\n[CONDUITS]\nC1 J1 J2 400\n", ["SWMM"]),
-        (MATPOWER.replace("40.5", "40.5*2"), ["line 7", "Pd", "'40.5*2'"]),
+        (MATPOWER.replace("40.5", "40.5*f(2)"), ["line 7", "Pd", "'40.5*f(2)'"]),
         (MATPOWER.replace("0 20 0 0 0 0 0;", "0 20;"), ["line 18", "11 columns"]),
         (MATPOWER.replace("2 4 0 0.1", "2 7 0 0.1"), ["line 19", "'7'"]),
         (MATPOWER[: MATPOWER.index("mpc.dcline") - 3], ["line 16", "never closed"]),

@@ -2,7 +2,10 @@
 
 import openpyxl
 import pytest
+import xlsxwriter
 from odf import opendocument, table, text
+
+from tests.closeness import close
 
 ASK = "reliability n.xlsx --source 007 --sink 102"
 
@@ -85,3 +88,87 @@ def test_open_document(netrel):
     document.spreadsheet.addElement(sheet)
     document.save("n.ods")
     assert netrel("reliability n.ods --terminals s,7").column("reliability") == [0.99]
+
+
+PAIR = "reliability n.xlsx --source a --sink b"
+
+
+def test_a_formula_that_was_never_calculated_is_refused_where_it_is_used(netrel):
+    save({"Links": [["from", "to", "q"], ["a", "b", "=1/10"]]})
+    netrel(PAIR).refused("line 2", "formula", "save")
+    save({"Links": [["from", "to", "q", "twice"], ["a", "b", 0.1, "=2*C2"]]})
+    assert netrel(PAIR).column("unreliability") == [0.1]
+    for stored in ({}, {"value": 0.1}):
+        with xlsxwriter.Workbook("n.xlsx") as book:
+            sheet = book.add_worksheet()
+            sheet.write_row(0, 0, ["from", "to", "q"])
+            sheet.write_row(1, 0, ["a", "b"])
+            sheet.write_formula(1, 2, "=1/10", **stored)
+        assert netrel(PAIR).status == (0 if stored else 2)
+
+
+def test_merged_cells_hold_their_value_in_every_row_and_hidden_sheets_do_not_count(netrel):
+    with xlsxwriter.Workbook("n.xlsx") as book:
+        sheet = book.add_worksheet("Ours")
+        sheet.merge_range("A1:D1", "Our links")
+        for cells, value in {"A2:A3": "from", "B2:B3": "to", "A4:A5": "a", "C4:C5": 99}.items():
+            sheet.merge_range(cells, value)
+        sheet.write_row("C2", ["mttf", "mttr"])
+        sheet.write_row("C3", ["d", "d"])
+        sheet.write_column("B4", ["b", "b"])
+        sheet.write_column("D4", [1, 11])
+        lists = book.add_worksheet("Lists")
+        lists.write("A1", "steel")
+        lists.hide()
+    assert netrel(PAIR).column("unreliability") == close([0.001])
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "hours"),
+    [
+        (2, '0 "d"', 48),
+        (2.125, "0.000\\ \\d", 51),
+        (30, 'General" min"', 0.5),
+        (1.5, "h:mm", 36),
+        (70.25, "hh:mm:ss", 1686),
+        (1.5, "[h]:mm", 36),
+        (4, '0 "crews"', 4),
+        ("4.000", "@", 4),
+    ],
+)
+def test_a_number_format_can_give_the_unit(netrel, value, code, hours):
+    save(
+        {"Links": [["from", "to", "mttf", "mttr", "capacity"], ["a", "b", 100, value, 1]]}, {"D2": code, "E2": '0 "/h"'}
+    )
+    assert netrel(PAIR).column("unreliability") == close([hours / (100 + hours)])
+
+
+def test_text_gets_the_care_over_decimal_marks_that_numbers_do_not_need(netrel):
+    save({"Links": [["from", "to", "mttf", "mttr"], ["a", "m", "4.000", "7,5"], ["m", "b", 4.125, 1.125]]})
+    assert netrel(PAIR).column("reliability") == close([4000 / 4007.5 * 4.125 / 5.25])
+
+
+def test_the_same_in_an_open_document(netrel):
+    def cell(shown, **values):
+        made = table.TableCell(**values or {"valuetype": "string"})
+        made.addElement(text.P(text=shown))
+        return made
+
+    def write(last):
+        book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Links")
+        life = cell("4 d", valuetype="float", value=4, numberrowsspanned=2)
+        for cells in (
+            map(cell, ("from", "to", "mttf", "mttr")),
+            (cell("a"), cell("b"), life, cell("32:00", valuetype="time", timevalue="PT32H00M00S")),
+            (cell("a"), cell("b"), table.CoveredTableCell(), last),
+        ):
+            sheet.addElement(row := table.TableRow())
+            for each in cells:
+                row.addElement(each)
+        book.spreadsheet.addElement(sheet)
+        book.save("n.ods")
+
+    write(cell("96", valuetype="float", value=96))
+    assert netrel(PAIR.replace("xlsx", "ods")).column("unreliability") == close([0.125])
+    write(table.TableCell(formula="of:=2*48"))
+    netrel(PAIR.replace("xlsx", "ods")).refused("formula")

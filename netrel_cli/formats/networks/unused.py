@@ -1,0 +1,136 @@
+"""What readers hand back of a file that they did not use, and which of it earns a warning.
+
+A warning is for what could change the answer. All the rest is listed by `info --details`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from netrel_cli.control import Observer
+from netrel_cli.errors import Place, listing, shown
+from netrel_cli.formats.networks.cells import Cells
+from netrel_cli.formats.networks.fields import folded, meaning_of, misspelt_field
+from netrel_cli.formats.text import numbers
+from netrel_cli.model.geography import PLACE_ATTRIBUTES
+from netrel_cli.model.network import Unused
+
+# Headings that may say whether something is in service, in words that differ from trade to trade: an open pipe
+# carries water, and an open breaker no power.
+_NEGATIVE_HEADINGS = ("disabled", "outofservice", "open", "closed", "isopen", "isclosed", "normallyopen")
+_STATUS_HEADINGS = (
+    "status",
+    "state",
+    "initialstatus",
+    "brstatus",
+    "active",
+    "isactive",
+    "enabled",
+    *_NEGATIVE_HEADINGS,
+)
+_IN_SERVICE_WORDS = {
+    "1",
+    "1.0",
+    "true",
+    "yes",
+    "on",
+    "ok",
+    "up",
+    "active",
+    "in service",
+    "in use",
+    "existing",
+    "operational",
+}
+_NO_WORDS = {"0", "0.0", "false", "no"}
+_STATUS_WORDS = {"open", "closed", "off", "down", "inactive", "out of service", "planned", "abandoned", *_NO_WORDS}
+_EITHER_WORD = ({"open"}, {"closed"})  # where every row says the same, that is the word for being in service
+
+_COUNT_HEADINGS = ("numparallel", "circuits", "numcircuits", "multiplicity", "cables", "parallel")
+#: A heading that starts so can only be about failure and repair.
+_OUR_STEMS = ("weibull", "mttf", "mtbf", "mttr", "failurerate", "failureprob", "repairtime", "repairrate")
+_NAMING_ATTRIBUTES = ("id", "label")
+
+
+def warn_of_doubts(unused: Iterable[Unused], observer: Observer) -> None:
+    for each in unused:
+        if each.doubt:
+            observer.warn(f"{each.place}: {each.doubt}")
+
+
+def data(what: str, place: Place) -> Unused:
+    """What a reader understands, and knows to make no difference."""
+    return Unused(what, place)
+
+
+def section(name: str, place: Place, is_of_the_format: bool = True) -> Unused:
+    doubt = "" if is_of_the_format else f"the section {shown(name)} is not known, and is left out"
+    return Unused(f"the {name} section", place, doubt)
+
+
+def statement(text: str, place: Place, may_change_what_is_read: bool) -> Unused:
+    doubt = "code changes the tables, and it is not run, so they are read without it"
+    return Unused(f"the code {shown(text)}", place, doubt if may_change_what_is_read else "")
+
+
+def features(count: int, fault: str, place: Place) -> Unused:
+    """Of a map's layer."""
+    return Unused(f"{count} features that {fault}", place, f"{count} of the features {fault}, and are left out")
+
+
+def columns(cells: Cells) -> tuple[Unused, ...]:
+    """Those that give no field. Call it once the fields are settled."""
+    headings = (
+        each for each in cells.unused_headings() if each.lower() not in (*PLACE_ATTRIBUTES, *_NAMING_ATTRIBUTES)
+    )
+    return tuple(
+        Unused(f"the {cells.kind} column {shown(each)}", cells.rows.place, _doubt_about(each, cells), is_kept=True)
+        for each in headings
+    )
+
+
+def _doubt_about(heading: str, cells: Cells) -> str:
+    return _as_a_status(heading, cells) or _as_a_count(heading, cells) or _as_a_field(heading, cells)
+
+
+def _as_a_status(heading: str, cells: Cells) -> str:
+    if "in_service" in cells.columns or folded(heading) not in _STATUS_HEADINGS:
+        return ""
+    values = [value for value in dict.fromkeys(cells.rows.cells(heading)) if value]
+    words = {value.casefold() for value in values}
+    harmless = _NO_WORDS if folded(heading) in _NEGATIVE_HEADINGS else _IN_SERVICE_WORDS
+    is_a_place = folded(heading) == "state" and words.isdisjoint(_STATUS_WORDS)  # such as Texas
+    if words <= harmless or is_a_place or (words in _EITHER_WORD and all(cells.rows.cells(heading))):
+        return ""
+    return (
+        f"{shown(heading)} ({listing(values, 4)}) is not used, so every {cells.kind} counts; "
+        f"to keep only those with one value, pass {cells.vocabulary.option('in_service', f'{heading}=VALUE')}"
+    )
+
+
+def _as_a_count(heading: str, cells: Cells) -> str:
+    if cells.kind != "link" or "parallel" in cells.columns or folded(heading) not in _COUNT_HEADINGS:
+        return ""
+    if not any(numbers.is_number(text) and float(text) > 1 for text in set(cells.rows.cells(heading))):
+        return ""
+    advice = f"if it counts parallel links, pass {cells.vocabulary.option('parallel', heading)}"
+    return f"{shown(heading)} is not used, so each row is one link; {advice}"
+
+
+def _as_a_field(heading: str, cells: Cells) -> str:
+    """A slip of the pen, or a quantity of ours that we have no field for."""
+    meant = misspelt_field(heading)
+    if meant in cells.vocabulary.fields and meant not in cells.columns:
+        return f"the column {shown(heading)} is not used; for {meant}, pass {cells.vocabulary.option(meant, heading)}"
+    is_ours = folded(heading).startswith(_OUR_STEMS) and not meaning_of(heading, cells.vocabulary)
+    if is_ours and any(cells.rows.cells(heading)) and not _is_a_remark(heading, cells):
+        advice = (
+            f"{cells.vocabulary.option('FIELD', heading)} gives it a meaning, and ignore as the FIELD silences this"
+        )
+        return f"the column {shown(heading)} is not used; {advice}"
+    return ""
+
+
+def _is_a_remark(heading: str, cells: Cells) -> bool:
+    """Such as `MTTR source`."""
+    return not any(text[:1].isdigit() or text[:1] in ("-", ".") for text in set(cells.rows.cells(heading)))

@@ -16,6 +16,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from tests import forcing, naive
 from tests.closeness import close
+from tests.conftest import ROOT
 from tests.networks import grid, networks
 from tests.wide import at_the_threshold
 
@@ -103,3 +104,12 @@ def test_a_sweep_that_is_nearly_done_may_finish_past_its_budget(monkeypatch, sha
 def test_a_sweep_in_full_keeps_values_however_unlikely():
     driver = driver_for(grid(10, p=1e-10))
     assert driver.in_full(Effort()).kept.probabilities[1] == close(math.comb(18, 9) * 1e-180, rel=1e-6)
+
+
+def test_a_tree_that_gains_fast_goes_on_before_a_chain_that_may_overrun():
+    """The chain is predicted to be the quicker, and would need 1.8 GB."""
+    chain_sweeps, in_full = [], ChainRoute.in_full
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ChainRoute, "in_full", lambda *arguments: chain_sweeps.append(1) or in_full(*arguments))
+        row = netrel.reliability(ROOT / "sample_networks/rts79.yaml").rows[0]
+    assert (row["unreliability"], row["status"], chain_sweeps) == (close(0.08464678564095113), "exact", [])

@@ -18,6 +18,7 @@ SHORT_TURN = 10_000_000  # any turn may take this long: a tenth of a second
 TRIAL = 3_000_000  # of the sweeps that show how quickly the dropped weight falls
 
 _OVERRUN = 4.0  # times the effort expected, where a turn is stopped
+_TRIAL_SHARE = 1 / 30  # of a rival's turn: what a trial before it may take
 _TREE_PRICE = 2.5  # how many times longer a tree takes for a unit of effort than a chain does
 
 # From one sweep that drops states to the next.
@@ -81,10 +82,19 @@ class Dropping(Contender):
         super().__init__(route)
         self.in_full, self.pace = in_full, Pace()
 
-    def is_worth_a_trial(self, effort: float) -> bool:
-        """Whether too little is known of it, and its next sweep should take no more than this."""
-        following = _MOST_GROWTH * self.pace.rounds[-1].effort if self.pace.rounds else 0
-        return self.pace.spent < TRIAL and max(self.price * following, TRIAL) < effort
+    def is_worth_a_trial(self, wanted: float, at_stake: float, feared: float) -> bool:
+        """Before a rival's turn, whose effort at its price is expected to be `at_stake` and may be what is `feared`.
+
+        It is, while too little is known of it. It also is while it may yet win, since projections fall as ever less is
+        dropped. If its next sweep takes a tenth of the rival's effort, it may be projected to need ten times that.
+        """
+        if _TRIAL_SHARE * at_stake <= TRIAL:
+            return False
+        following = self.price * _MOST_GROWTH * self.pace.rounds[-1].effort if self.pace.rounds else 0
+        if self.pace.spent < TRIAL and following < _TRIAL_SHARE * at_stake:
+            return True
+        projected = self.price * self.pace.projected_effort(wanted)
+        return min(following, projected) / feared * projected < feared < math.inf
 
     def expected(self, wanted: float) -> float:
         return self.pace.projected_effort(wanted)

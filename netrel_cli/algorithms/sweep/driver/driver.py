@@ -34,12 +34,12 @@ _MOST_LINKS_FOR_A_CHAIN_FIRST = 2000  # past it, a tree's small merges beat a ch
 _MOST_LINKS_FOR_A_CHAIN = 30_000  # the search for its order is not linear
 _CHAIN_ADVANTAGE = 3  # how many times quicker a chain's kernels are for each pair of states
 _OUT_OF_THE_RACE = 1000  # times more pairs than the tree: no further search will make up for that
-_TRIAL_SHARE = 1 / 30  # of a turn: what a rival's trial before it may take
 
 # A *prediction* comes from a layout's widths, and a *projection* from the sweeps so far. Each can be so many times too
 # large, so a contender may look that far past its budget and still go on.
 _PREDICTION_ERROR, _PROJECTION_ERROR = 5.0, 30.0
 _PROJECTIONS_TRUSTED_FROM = 300_000_000  # effort spent
+_FLOW_OVERRUN = 10.0  # times its prediction, that a sweep of cut tables in full often takes
 _TREES_TRUSTED_UP_TO = 100_000_000  # effort predicted
 _HOPELESS = 1e12  # hours, even for --exact
 _GAMBLE = 0.25  # of a budget for bounds: the most that may go on a sweep in full, which leaves nothing if it is stopped
@@ -206,7 +206,9 @@ class Driver:
         hopeful = filter(is_within_reach, [*in_full, *dropping])
         leader = min(hopeful, key=lambda each: each.expected(goal), default=None)
         at_stake = leader.expected(goal) * leader.price if leader else math.inf
-        leader = next((each for each in dropping if each.is_worth_a_trial(_TRIAL_SHARE * at_stake)), leader)
+        is_untried_flow = isinstance(leader, InFull) and not leader.was_stopped and self._layouts.band.high > 1
+        feared = at_stake * (_FLOW_OVERRUN if is_untried_flow else 1)
+        leader = next((each for each in dropping if each.is_worth_a_trial(goal, at_stake, feared)), leader)
         if leader is None and insists:  # then the one that drops least for its effort
             leader = min(dropping, key=lambda each: each.pace.projected_effort(self.closest.dropped), default=None)
         return (leader, leader.turn_length(room(leader))) if leader else None

@@ -90,6 +90,8 @@ class Cells:
 
     def settings(self) -> list[Settings]:
         self.rows.refuse_uncalculated(self.columns)
+        for doubt in self.rows.doubts_about_formats(self.columns):
+            self.warn(doubt)
         self.rows.make_numbers_plain(self.columns)
         fields = [field for field in self.columns if field in SETTING_KEYS]
         if not fields:

@@ -187,7 +187,7 @@ class _Parser:
         while self._take("->" if self.directed else "--"):
             chain.append(self._end(self._name() if self._next.kind == _NAME else None, graph, depth))
         values = self._attributes()
-        for name in chain[0] if len(chain) == 1 else ():
+        for name in chain[0] if len(chain) == 1 and first is not None else ():
             self.nodes[name].values.update(values)
         for tails, heads in pairwise(chain):
             self._add_links(tails, heads, values, graph.defaults, line)

@@ -109,6 +109,9 @@ def _warn_of_closed_links(links: list[LinkRecord], place: Place, options: ReadOp
 
 
 def _warn_of_patterns(demands: dict[str, _Demand], place: Place, options: ReadOptions) -> None:
+    if turned := [name for name, demand in demands.items() if demand.base * demand.mean < 0]:
+        fact = f"patterns turn the flow at {listing(turned, 5)} round, but base demands say which are sources"
+        options.observer.warn(f"{place}: {fact}; --source names others")
     drawn = [demand for demand in demands.values() if demand.base > 0 and demand.mean >= 0]
     bases, means = [float(demand.base) for demand in drawn], [float(demand.mean) for demand in drawn]
     of_bases, of_means = sum(bases), sum(means)

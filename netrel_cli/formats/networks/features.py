@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place
@@ -19,6 +20,7 @@ class Feature(NamedTuple):
     values: dict[str, str]
     spots: list[Spot]  # none, if it has no geometry
     line: int | None  # of the file; or its number, where the file is not text
+    parts: Sequence[list[Spot]] = ()  # of a line whose parts do not join; its spots are then those of them all
 
     def point(self, index: int) -> Point:
         return point_of(self.spots[index])
@@ -36,9 +38,9 @@ def rows_of_features(features: Sequence[Feature], place: Place) -> NamedRows:
 
 
 class Layer:
-    def __init__(self, place: Place, crs: str | None, splits_parts: bool) -> None:
-        """`crs` names the coordinates' system, if the file does. With `splits_parts`, a line may be in pieces."""
-        self.place, self.name, self._crs, self._splits_parts = place, "", crs, splits_parts
+    def __init__(self, place: Place, crs: str | None) -> None:
+        """`crs` names the coordinates' system, if the file does."""
+        self.place, self.name, self._crs = place, "", crs
         self.lines: list[Feature] = []
         self.points: list[Feature] = []
         self._others: list[int | None] = []
@@ -52,25 +54,19 @@ class Layer:
         if kind in ("Point", "MultiPoint") and sum(map(len, parts)) == 1:
             self.points.append(Feature(values, parts[0], line))
         elif kind in ("LineString", "MultiLineString", None):
-            self.lines += [Feature(values, course, line) for course in self._courses(parts, line) or [[]]]
+            if any(len(part) < 2 for part in parts):
+                raise InputError("a line needs at least two positions", self.place.at(line))
+            course = _joined(parts) if parts[1:] else parts[0] if parts else []
+            in_parts = course is None
+            self.lines.append(
+                Feature(values, course or list(chain.from_iterable(parts)), line, parts if in_parts else ())
+            )
         else:
             self._others.append(line)
 
     def unused(self) -> list[Unused]:
         fault = "are neither lines nor points"
         return [unused.features(len(self._others), fault, self.place.at(self._others[0]))] if self._others else []
-
-    def _courses(self, parts: list[list[Spot]], line: int | None) -> list[list[Spot]]:
-        if any(len(part) < 2 for part in parts):
-            raise InputError("a line needs at least two positions", self.place.at(line))
-        if len(parts) < 2:
-            return parts
-        if course := _joined(parts):
-            return [course]
-        if not self._splits_parts:
-            fault = "the parts of this line do not join end to end; with --snap, each is a line of its own"
-            raise InputError(fault, self.place.at(line))
-        return parts
 
 
 def _joined(parts: list[list[Spot]]) -> list[Spot] | None:

@@ -37,12 +37,12 @@ def parse_geojson(source: Source) -> Tree:
 
 
 def read_geojson(tree: Tree, place: Place, options: ReadOptions) -> Network:
-    return network_of_lines(layer_of(tree, place, options), options)
+    return network_of_lines(layer_of(tree, place), options)
 
 
-def layer_of(tree: Tree, place: Place, options: ReadOptions) -> Layer:
+def layer_of(tree: Tree, place: Place) -> Layer:
     top = as_table(tree, "the file", place)
-    layer = Layer(place, _crs(top.find("crs")), splits_parts=options.snap is not None)
+    layer = Layer(place, _crs(top.find("crs")))
     layer.name = flattened(top.find("name") or Text())
     for entry in as_items(top.find("features")) if "features" in top else [top]:
         feature = as_table(entry, "a feature", place)

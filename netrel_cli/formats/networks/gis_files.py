@@ -19,22 +19,37 @@ from typing import Any
 from netrel_cli.errors import InputError, Place, listing, shown, suggestion
 from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.features import Layer, Spot
+from netrel_cli.formats.networks.fields import KEY_FIELD
 from netrel_cli.formats.networks.frames import NEEDS_THE_EXTRA
 from netrel_cli.formats.networks.line_layers import network_of_lines
+from netrel_cli.formats.networks.point_layers import with_point_layer
 from netrel_cli.formats.text.limits import check_size
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import SHAPEFILE, Source
 from netrel_cli.model.network import Network
 
 _SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg")  # of a shapefile
+_LONG_HEADINGS = (
+    "check_valve end_node_name availability reliability unavailability unreliability weibull_scale weibull_shape"
+)
+_CUT_SHORT = {heading[:10]: heading.removesuffix("_name") for heading in _LONG_HEADINGS.split()}  # by a shapefile
 _KINDS = {1: "Point", 2: "LineString", 4: "MultiPoint", 5: "MultiLineString"}  # by their codes in well-known binary
 _OF_LINES, _OF_POINTS = ("Line", "Curve"), ("Point",)  # words in a layer's type
 
 
 def read_gis_file(source: Source, options: ReadOptions) -> Network:
+    """Layers called nodes and supplies count too, as a workbook's sheets do."""
     layer, others, digest = _read(source, options, options.layer, _OF_LINES, "")
-    rest = (unused.data(f"the layer {shown(name)}", source.place) for name in others)
-    return replace(network_of_lines(layer, options), sha256=digest).with_unused(*rest)
+    tables = {name: point_layer(source, options, name) for name in KEY_FIELD if name in map(str.casefold, others)}
+    if "nodes" in tables and tables["nodes"].frame() == layer.frame():  # then they name the nodes too
+        layer.points += tables.pop("nodes").points
+    network = network_of_lines(layer, options)
+    for table, points in tables.items():
+        network = with_point_layer(network, table, points, options)
+    rest = (
+        unused.data(f"the layer {shown(name)}", source.place) for name in others if name.casefold() not in KEY_FIELD
+    )
+    return replace(network, sha256=digest).with_unused(*rest)
 
 
 def point_layer(source: Source, options: ReadOptions, usual: str) -> Layer:
@@ -67,11 +82,12 @@ def _read(
             datetime_as_string=True,
             return_fids=True,
         )
-    layer = Layer(Place(f"{source.place.file}, layer {name}"), meta["crs"], splits_parts=options.snap is not None)
+    layer = Layer(Place(f"{source.place.file}, layer {name}"), meta["crs"])
     layer.name = name
+    headings = [_CUT_SHORT.get(field.lower(), field) for field in map(str, meta["fields"])]
     texts = [list(map(_text, column.tolist())) for column in columns]
     for index, shape in enumerate([None] * len(numbers) if shapes is None else shapes):
-        values = {str(field): column[index] for field, column in zip(meta["fields"], texts, strict=True)}
+        values = {heading: column[index] for heading, column in zip(headings, texts, strict=True)}
         kind, parts = _geometry(shape) if shape else (None, [])
         layer.add(kind, parts, values, index + 1)
     digest = source.sha256 if len(files) == 1 else hashlib.sha256(b"".join(files.values())).hexdigest()

@@ -21,8 +21,9 @@ _DOUBTFUL_PAIRS = (("start", "end"), ("u", "v"))
 _DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[-/.]\d\d?[-/.]\d{4}\b.*")
 _FLOAT = re.compile(r"-?[0-9]{1,30}\.[0-9]{1,30}([eE]\+?[0-9]{1,2})?")
 _NEIGHBOURS_SEEN = 4  # lines at one node, to tell which end of another is there
-# One name is in two places if they are further apart than both of these.
-_SHARE_OF_A_LINE, _SITE_KILOMETRES = 0.25, 0.5
+# One name is in two places if they are further apart than a share of the line, and than a site is wide.
+_SHARE_OF_A_LINE = 0.25
+_SITE_KILOMETRES, _SITE_SHARE_OF_A_LAYER = 0.5, 0.02  # whichever is less
 
 
 class Placed(NamedTuple):
@@ -35,7 +36,15 @@ def are_other_values(headings: Ends, ends: Sequence[Ends], placed: Placed) -> bo
     """Whether columns that were taken for the ends by their headings alone hold something else."""
     if (folded(headings[0]), folded(headings[1])) not in _DOUBTFUL_PAIRS:
         return False
-    return all(_DATE.fullmatch(name) for pair in ends for name in pair) or 2 * len(placed.far) > placed.compared
+    if all(_DATE.fullmatch(name) for pair in ends for name in pair if name) or all(tail == head for tail, head in ends):
+        return True
+    names_at = defaultdict(list)
+    for line, pair in zip(placed.lines, ends, strict=True):
+        for end, name in zip((0, -1), pair, strict=True) if line.spots else ():
+            names_at[line.point(end)].append(name)
+    meetings = [names for names in names_at.values() if names[1:]]
+    misnamed = sum(len(set(names)) > 1 for names in meetings)
+    return 2 * len(placed.far) > placed.compared or 2 * misnamed > len(meetings)
 
 
 def whole_number(name: str) -> str:
@@ -72,6 +81,10 @@ def placed(lines: Sequence[Feature], ends: Sequence[Ends], known: Mapping[str, P
             at_node[name].append(own)
     where, turned, far, compared = dict(known), list(lines), [], 0
 
+    axes = list(zip(*(tip for own in tips if own for tip in own), strict=True)) or [(0.0,), (0.0,)]
+    extent = frame.kilometres([(min(axes[0]), min(axes[1])), (max(axes[0]), max(axes[1]))])
+    site = min(_SITE_KILOMETRES, _SITE_SHARE_OF_A_LAYER * extent)
+
     def distance(point: Point, name: str, own: tuple[Point, Point]) -> float:
         """From the node; or, while it has no place, from the other lines that have it."""
         if name in where:
@@ -89,9 +102,7 @@ def placed(lines: Sequence[Feature], ends: Sequence[Ends], known: Mapping[str, P
         compared += tail in where or head in where
         offsets = [(distance(at, name, own), name) for at, name in ((start, tail), (stop, head)) if name in where]
         offset, name = max(offsets, default=(0.0, ""))
-        if offset > _SITE_KILOMETRES * frame.can_measure and offset > _SHARE_OF_A_LINE * frame.kilometres(
-            [start, stop]
-        ):
+        if offset > site and offset > _SHARE_OF_A_LINE * frame.kilometres([start, stop]):
             far.append((index, name))
         where.setdefault(tail, start)
         where.setdefault(head, stop)

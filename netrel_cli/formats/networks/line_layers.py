@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import permutations
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, shown
 from netrel_cli.formats.networks import line_ends, unused
 from netrel_cli.formats.networks.cells import Cells
-from netrel_cli.formats.networks.features import Feature, Layer, Spot, rows_of_features
+from netrel_cli.formats.networks.features import Feature, Layer, rows_of_features
 from netrel_cli.formats.networks.fields import LINK_TABLE, Columns, map_columns, with_paired_ends
 from netrel_cli.formats.networks.frames import Frame
 from netrel_cli.formats.networks.lengths import with_unit_by_geometry
 from netrel_cli.formats.networks.line_ends import Ends
+from netrel_cli.formats.networks.line_joins import check_joins, joined_and_cut
 from netrel_cli.formats.networks.links import links_from
-from netrel_cli.formats.networks.point_layers import point_names, snap_metres, with_points
-from netrel_cli.formats.networks.settings import FAILURE_KEYS
-from netrel_cli.formats.text.numbers import is_number
+from netrel_cli.formats.networks.point_layers import point_names, with_points
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.formats.text.units import split_quantity
 from netrel_cli.model.checks import are_listed_both_ways
 from netrel_cli.model.geography import CRS, GEOMETRY, line_text
 from netrel_cli.model.network import Network, Node, Unused
-
-_NEAR_METRES = 1.0  # lines that come this close look joined
-_SHARED_BY_LENGTH = ("length", "failure_rate")  # among the pieces of a line
 
 
 class _Joined(NamedTuple):
@@ -83,16 +77,16 @@ def _by_names(layer: Layer, names: list[str], frame: Frame, options: ReadOptions
     named = columns["from"].heading, columns["to"].heading
     lines = [line for line in layer.lines if line.spots or any(map(line.values.get, named))]
     ends = line_ends.with_one_spelling([(_name(each, named[0]), _name(each, named[1])) for each in lines])
-    if lacking := next(((line, own.index("")) for line, own in zip(lines, ends, strict=True) if "" in own), None):
-        if is_paired:
-            return None
-        raise InputError(f"this line has no {shown(named[lacking[1]])}", layer.place.at(lacking[0].line))
     known = {name: point.point(0) for name, point in zip(names, layer.points, strict=True) if name}
     placed = line_ends.placed(lines, ends, known, frame)
     if not lines or ("from" not in chosen and line_ends.are_other_values(named, ends, placed)):
         fact = f"{shown(named[0])} and {shown(named[1])} do not agree with the lines, and are not taken for their ends"
         options.observer.warn(f"{layer.place}: {fact}; to insist, pass {LINK_TABLE.option('from', named[0])}")
         return None
+    if lacking := next(((line, own.index("")) for line, own in zip(lines, ends, strict=True) if "" in own), None):
+        if is_paired:
+            return None
+        raise InputError(f"this line has no {shown(named[lacking[1]])}", layer.place.at(lacking[0].line))
     if placed.far:
         (index, name), advice = placed.far[0], f"to join lines by place, pass {LINK_TABLE.option('ignore', named[0])}"
         fact = f"{shown(name)} names two distant places, and {len(placed.far)} of the lines end far from their nodes"
@@ -130,72 +124,12 @@ def _by_place(layer: Layer, names: list[str], frame: Frame, options: ReadOptions
         raise InputError("no feature has a geometry, or properties that name its ends", layer.place)
     columns = _link_columns(layer, options)
     if options.snap is None:
-        _warn_of_near_misses(lines, frame, layer, options)
+        check_joins(lines, frame, layer, options)
     else:
-        from netrel_cli.formats.networks.snapping import snapped
-
-        pieces, points = snapped(lines, points, snap_metres(frame, layer.place, options), frame)
-        lines = _in_pieces(lines, pieces, columns, frame, layer, options)
+        lines, points = joined_and_cut(lines, columns, frame, layer, options)
     no_ends = (*options.ignored.get("links", ()), *(columns[end].heading for end in ("from", "to") if end in columns))
     options = replace(options, ignored={**options.ignored, "links": no_ends})
     return _Joined(lines, line_ends.ends_by_place(lines, points, names), points, options, {})
-
-
-def _in_pieces(
-    lines: list[Feature],
-    pieces: list[list[list[Spot]]],
-    columns: Columns,
-    frame: Frame,
-    layer: Layer,
-    options: ReadOptions,
-) -> list[Feature]:
-    whole = [columns[field].heading for field in FAILURE_KEYS if field in columns and "rate" not in field]
-    cut = [line for line, own in zip(lines, pieces, strict=True) if own[1:] and any(map(line.values.get, whole))]
-    if cut:
-        fact = f"--snap cuts {len(cut)} lines that state {shown(whole[0])}, and each piece has the whole line's value"
-        options.observer.warn(f"{layer.place.at(cut[0].line)}: {fact}; a rate would be shared by length")
-    found = []
-    for line, own in zip(lines, pieces, strict=True):
-        parts = [line._replace(spots=spots) for spots in own]
-        lengths = [frame.kilometres(part.points()) for part in parts] if parts[1:] else []
-        for number, length in enumerate(lengths):
-            share = length / sum(lengths) if length else 0.0
-            parts[number] = parts[number]._replace(values=_of_a_piece(line.values, columns, number + 1, share))
-        found += parts
-    return found
-
-
-def _of_a_piece(values: dict[str, str], columns: Columns, number: int, share: float) -> dict[str, str]:
-    own = dict(values)
-    if "id" in columns and own.get(columns["id"].heading):
-        own[columns["id"].heading] += f"/{number}"
-    for heading in (columns[field].heading for field in _SHARED_BY_LENGTH if field in columns):
-        digits, unit = split_quantity(own.get(heading, ""))
-        if is_number(digits):
-            own[heading] = f"{float(digits) * share:.12g} {unit}".strip()
-    return own
-
-
-def _warn_of_near_misses(lines: list[Feature], frame: Frame, layer: Layer, options: ReadOptions) -> None:
-    """Lines that look joined on a map, and are not."""
-    from netrel_cli.formats.networks.snapping import ends_of, nearest_touches, shared_vertices
-
-    courses = [line.points() for line in lines]
-    ends, shared = ends_of(courses), shared_vertices(courses)
-    touches = nearest_touches(ends, courses, _NEAR_METRES * frame.can_measure, frame)
-    # The two ends of a short line are near each other's lines, and joined to them already.
-    partners = {(course[0], course[-1]) for course in courses}
-    near = {
-        ends[each.point]
-        for each in touches
-        if partners.isdisjoint(
-            pair for end in (0, -1) for pair in permutations((ends[each.point], courses[each.line][end]))
-        )
-    }
-    if places := shared | near:
-        first = next(line for line, course in zip(lines, courses, strict=True) if not places.isdisjoint(course))
-        fact = f"in {len(places)} places, lines meet or come within about a metre, but are not split there or joined"
-        options.observer.warn(f"{layer.place.at(first.line)}: {fact}; --snap 1 joins them")
 
 
 def _warn_of_both_directions(network: Network, options: ReadOptions) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from netrel_cli.errors import InputError, Place
+from netrel_cli.errors import InputError, Place, shown
 from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.features import Feature, Layer, rows_of_features
 from netrel_cli.formats.networks.fields import KEY_FIELD, TABLES, Column, map_columns
@@ -25,7 +25,8 @@ def point_names(points: list[Feature], place: Place, options: ReadOptions, table
     if not points:
         return []
     rows = rows_of_features(points, place)
-    label = next((heading for heading in rows.headings if heading.lower() in ("name", "label")), "")
+    ignored = options.ignored.get(table, ())
+    label = next((each for each in rows.headings if each.lower() in ("name", "label") and each not in ignored), "")
     column = map_columns(rows.headings, TABLES[table], options, place).get(KEY_FIELD[table], Column(label))
     return list(rows.cells(column.heading))
 
@@ -105,6 +106,15 @@ def _nodes_of(
         name if name and point.values.get("isolated") else _named(network, name) or node_at.get(point.point(0))
         for point, name in zip(points, names, strict=True)
     ]
+    where = {name: point for point, name in node_at.items()}
+    for point, named in zip(points, nodes, strict=True):
+        there = node_at.get(point.point(0), named)
+        if named and there != named and where.get(named, point.point(0)) != point.point(0):
+            fact = f"this point names the node {shown(named)}, and counts for it, but lies on {shown(there)}"
+            options.observer.warn(
+                f"{place.at(point.line)}: {fact}; --column nodes.ignore=NAME sets a column of names aside"
+            )
+            break
     if options.snap and None in nodes:
         from netrel_cli.formats.networks.snapping import nearest_touches
 

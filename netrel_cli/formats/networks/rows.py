@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from itertools import zip_longest
 
-from netrel_cli.errors import BadValue, InputError, Place, shown
+from netrel_cli.errors import BadValue, InputError, Place, listing, shown
 from netrel_cli.formats.networks.fields import NUMERIC_FIELDS, Columns
 from netrel_cli.formats.networks.settings import LIFE_KEYS, Unreadable
 from netrel_cli.formats.text.cell_texts import UNCALCULATED, NumberCell
@@ -40,6 +40,10 @@ class Rows(ABC):
     @abstractmethod
     def make_numbers_plain(self, columns: Columns) -> None:
         """Rewrite decimal commas and the like in the numeric fields."""
+
+    def doubts_about_formats(self, columns: Columns) -> list[str]:
+        """Only a workbook has them."""
+        return []
 
     def refuse_uncalculated(self, columns: Columns) -> None:
         for heading in (column.heading for column in columns.values() if not column.lenient):
@@ -106,6 +110,17 @@ class SheetRows(Rows):
         if "states" in columns:
             heading = columns["states"].heading
             self._columns[heading] = [Notation.plain_states(cell) for cell in self._columns[heading]]
+
+    def doubts_about_formats(self, columns: Columns) -> list[str]:
+        """Capacities may be in any one unit. Times, rates and probabilities must be in one that is known."""
+        doubts = []
+        for field, column in columns.items() if self._delimiter == CELLS else ():
+            cells = (cell for cell in self._columns[column.heading] if isinstance(cell, NumberCell) and cell.suffix)
+            unknown = sorted({cell.suffix for cell in cells if not (field in _WITH_UNITS and cell.with_unit)})
+            if field in NUMERIC_FIELDS and len(unknown) > (field not in (*_WITH_UNITS, "p", "q")):
+                fact = f"the cells of {shown(column.heading)} show {listing(unknown, 4)} after their numbers"
+                doubts.append(f"{fact}, which is not taken into account")
+        return doubts
 
     def _make_plain(self, columns: Columns, evidence: Columns) -> None:
         cells = [cell for column in evidence.values() for cell in self._columns[column.heading]] if columns else []

@@ -46,7 +46,5 @@ def _with_layer(network: Network, table: str, source: Source, options: ReadOptio
     from netrel_cli.formats.networks.gis_files import point_layer
     from netrel_cli.formats.networks.point_layers import with_point_layer
 
-    layer = (
-        point_layer(source, options, table) if source.layers else layer_of(parse_geojson(source), source.place, options)
-    )
+    layer = point_layer(source, options, table) if source.layers else layer_of(parse_geojson(source), source.place)
     return with_point_layer(network, table, layer, options)

@@ -104,11 +104,11 @@ def snapped(
     """The pieces of each line, and the points, moved so that what is to be joined is equal."""
     courses = [line.points() for line in lines]
     ends = [*(line.spots[end] for line in lines for end in (0, -1)), *(point.spots[0] for point in points)]
-    junctions = _Junctions([*ends, *(spot for line in lines for spot in line.spots[1:-1])])
+    junctions = _Junctions([*ends, *(spot for line in lines for spot in line.spots[1:-1])], courses)
     cuts = shared_vertices(courses)
     loose = list(dict.fromkeys(map(point_of, ends)))
     inserted: defaultdict[tuple[int, int], list[tuple[float, Point]]] = defaultdict(list)
-    for touch in nearest_touches(loose, courses, metres, frame):
+    for touch in sorted(nearest_touches(loose, courses, metres, frame), key=lambda each: each.metres):
         point, course = loose[touch.point], courses[touch.line]
         end = min((course[0], course[-1]), key=lambda each: frame.kilometres([each, point]))
         if 1000 * frame.kilometres([end, point]) <= metres + _ROUNDING:
@@ -138,18 +138,28 @@ def _cut(spots: list[Spot], is_cut: list[bool]) -> list[list[Spot]]:
 
 
 class _Junctions:
-    """Points that are joined all take the place of one of them."""
+    """Points that are joined all take the place of one of them.
 
-    def __init__(self, spots: list[Spot]) -> None:
+    The two ends of a line never are, however short it is: a valve or a breaker would be bypassed.
+    """
+
+    def __init__(self, spots: list[Spot], courses: list[list[Point]]) -> None:
         first_written: dict[Point, Spot] = {}
         for spot in spots:
             first_written.setdefault(point_of(spot), spot)
         self._spots = list(first_written.values())
         self._numbers = {point: number for number, point in enumerate(first_written)}
         self._joined = DisjointSets()
+        self._lines_at: defaultdict[int, set[int]] = defaultdict(set)  # that end at each junction
+        for line, course in enumerate(courses):
+            for end in (0, -1):
+                self._lines_at[self._numbers[course[end]]].add(line)
 
     def join(self, first: Point, second: Point) -> None:
-        self._joined.join(self._numbers[first], self._numbers[second])
+        one, other = (self._joined.find(self._numbers[point]) for point in (first, second))
+        if one != other and self._lines_at[one].isdisjoint(self._lines_at[other]):
+            self._joined.join(one, other)
+            self._lines_at[self._joined.find(one)] = self._lines_at[one] | self._lines_at[other]
 
     def spot(self, point: Point) -> Spot:
         return self._spots[self._joined.find(self._numbers[point])]

@@ -9,7 +9,7 @@ from fractions import Fraction
 from netrel_cli.errors import BadValue, InputError, Place, located, shown, suggestion
 from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, unit_of, without_unit
 from netrel_cli.formats.networks.sheets import is_unit
-from netrel_cli.formats.plans.periods import TIME, counts_up, doubt_about_steps
+from netrel_cli.formats.plans.periods import TIME, are_even_steps, counts_up, doubt_about_steps
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.cell_texts import UNCALCULATED, NumberCell
 from netrel_cli.formats.text.delimited import Line, Sheet, check_lengths, read_sheet
@@ -17,7 +17,7 @@ from netrel_cli.formats.text.escaping import unescape_formula
 from netrel_cli.formats.text.notation import Notation, looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
-from netrel_cli.formats.text.units import hours, is_time_unit, split_quantity
+from netrel_cli.formats.text.units import hours, split_quantity
 from netrel_cli.model.network import Network
 from netrel_cli.model.supplied import Profile
 
@@ -26,7 +26,7 @@ _PERIOD = re.compile(
     r"(hour|h|hr|time|t|timestamp|timestep|date|datetime|period|step|interval|snapshot|index|no|nr|year|month|week|day"
     r"|weekday|season|name|label|unnamed0)s?(ofyear|ofday|ending|beginning|utc|local)?|"
 )
-_WEIGHT = re.compile(r"hours|duration(h|hours)?|weight(s|ings?)?")
+_WEIGHT = re.compile(r"(n|num|number)?(of)?hours((per|a)?(year|yr))?|duration\w*|weight(s|ings?)?")
 _REMARKS = re.compile(r"(remark|note|comment|description)s?")
 _FOOTER = re.compile(r"(grand)?totals?|sum|average|mean")
 _LEAST_COUNTED = 3  # rows, before a column that counts 1, 2, 3 is taken to name them whatever its heading
@@ -126,7 +126,7 @@ def _weighing_column(headings: list[str], columns: list[Sequence[str]], network:
         for index, (heading, cells) in enumerate(zip(headings, columns, strict=True))
         if _WEIGHT.fullmatch(folded(heading))
         and not _node_of(heading, network, place)
-        and not (folded(heading) == "hours" and (counts_up(cells) or all(map(TIME.fullmatch, cells))))
+        and not (folded(heading) == "hours" and (are_even_steps(cells) or all(map(TIME.fullmatch, cells))))
     ]
     if found[1:]:
         raise InputError(f"{shown(headings[found[0]])} and {shown(headings[found[1]])} both weigh the periods", place)
@@ -138,16 +138,26 @@ def _weights(
 ) -> list[float]:
     """Hours, unless the heading or the cell has another unit."""
     notation = Notation((cell for line in lines for cell in line.cells), sheet.delimiter, options.decimal)
-    usual = unit_of(heading) if is_time_unit(unit_of(heading)) else ""
+    usual = _unit_of_weights(heading)
     weights = []
     for cell, line in zip(cells, lines, strict=True):
         with located(place.at(line.number)):
             digits, unit = split_quantity(getattr(cell, "with_unit", "") or Notation.without_spacers(cell))
             digits = digits if isinstance(cell, NumberCell) else notation.plain(digits)
-            weights.append(float(hours(f"{digits} {unit or usual}".strip(), shown(heading))))
+            is_share = (unit or usual) in PERCENT_UNITS
+            weight = hours(digits if is_share else f"{digits} {unit or usual}".strip(), shown(heading))
+            weights.append(float(weight / 100 if is_share else weight))
     if not any(weights):
         raise InputError(f"{shown(heading)} is 0 in every period", place)
     return weights
+
+
+def _unit_of_weights(heading: str) -> str:
+    """In brackets or as a last word. Days a year are days."""
+    unit = unit_of(heading) or (
+        heading[len("duration") :].strip(" _-") if folded(heading).startswith("duration") else ""
+    )
+    return re.split(r"/|[ _]per\b", unit.lower())[0].strip(" -")
 
 
 def _is_remarks(heading: str, cells: Sequence[str], index: int, network: Network) -> bool:
@@ -156,7 +166,8 @@ def _is_remarks(heading: str, cells: Sequence[str], index: int, network: Network
         return False
     if _REMARKS.fullmatch(folded(heading)):
         return index > 0 or not all(cells)
-    return index > 0 and not any(cell[:1].isdigit() or looks_numeric(cell) or cell == UNCALCULATED for cell in cells)
+    has_values = any(looks_numeric(cell) or cell == UNCALCULATED for cell in cells)
+    return index > 0 and not has_values and 2 * sum(cell[:1].isdigit() for cell in cells) <= len(cells)
 
 
 def _meanings(

@@ -9,4 +9,5 @@ UNCALCULATED = "#uncalculated formula: open and save the file"
 class NumberCell(str):
     """It has a decimal point in any language, unlike a number that was typed as text."""
 
+    suffix = ""  # that its number format shows after it
     with_unit = ""  # as its number format shows it, if that adds a time, a length or a rate

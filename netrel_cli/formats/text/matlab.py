@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, shown
@@ -61,6 +62,9 @@ def _cells(text: str) -> list[str]:
     """`1 - 2` and `0.2 / 2` are one cell each, and `1 -2` is two."""
     if _LOOSE_OPERATOR.search(text):
         text = _SPACE_IN_A_CELL.sub(lambda found: found[0].strip(), text)
+    if "(" in text:  # within brackets, no space parts cells
+        depths = accumulate((mark == "(") - (mark == ")") for mark in text)
+        text = "".join(mark for mark, depth in zip(text, depths, strict=True) if depth <= 0 or not mark.isspace())
     return text.replace(",", " ").split()
 
 

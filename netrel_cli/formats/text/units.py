@@ -56,10 +56,6 @@ def is_unit(text: str) -> bool:
     return bool(set(words) - _COUNTED) and all(known)
 
 
-def is_time_unit(unit: str) -> bool:
-    return unit.lower() in _HOURS
-
-
 def is_per_length(unit: str) -> bool:
     return any(word in _KILOMETRES for word in _UNIT_WORD.findall(unit.lower()))
 

@@ -112,7 +112,10 @@ def _as_seen(value: object, look: Look | None) -> str:
 def _number(value: float, look: Look) -> NumberCell:
     if look.percent or look.unit == "%":
         return NumberCell(f"{value * 100 if look.percent else value:.{_SHOWN_DIGITS}g}%")
+    if look.unit == "‰":
+        return NumberCell(f"{value / 10:.{_SHOWN_DIGITS}g}%")
     cell = NumberCell(f"{value + 0:.{_SHOWN_DIGITS}g}".zfill(look.digits if value == int(value) else 0))
+    cell.suffix = look.unit
     if is_unit(look.unit):
         cell.with_unit = f"{value / 1000**look.thousands:.{_SHOWN_DIGITS}g} {look.unit}"
     return cell

@@ -18,6 +18,7 @@ from typing import NamedTuple
 from netrel_cli.errors import InputError, Place
 from netrel_cli.formats.text.cell_texts import UNCALCULATED
 from netrel_cli.formats.text.limits import check_size
+from netrel_cli.formats.text.notation import Notation
 from netrel_cli.formats.text.numbers import is_number
 from netrel_cli.formats.text.units import split_quantity
 from netrel_cli.formats.text.xml_stream import XmlStream
@@ -251,4 +252,7 @@ class _OpenDocumentScan:
         if kind == "time" and (found := _ISO_DURATION.fullmatch(self._values.get("office:time-value", ""))):
             days, hours, minutes, seconds = (float(each or 0) for each in found.groups())
             return Look(hours=24 * days + hours + minutes / 60 + seconds / 3600)
-        return Look(percent=kind == "percentage", unit=split_quantity(shown)[1] if kind == "float" else "")
+        return Look(
+            percent=kind == "percentage",
+            unit=split_quantity(Notation.without_spacers(shown))[1] if kind == "float" else "",
+        )

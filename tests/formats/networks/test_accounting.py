@@ -39,6 +39,7 @@ def test_a_valve_that_is_held_open_is_two_way(netrel, more, reliability):
 
 def test_patterns_that_move_the_demand(netrel):
     assert "nodes.weight=mean_demand" in served(netrel, "[PATTERNS]\nbig 10 30").err
+    assert "turn the flow at 'B' round" in served(netrel, "[PATTERNS]\nbig -1").err
     run = served(netrel, "[PATTERNS]\nbig 10 30", "--column nodes.weight=mean_demand")
     assert (run.column("weight"), run.err) == ([80], "")
     netrel("service n.inp --link-q 0.1 --summary --sink R").refused("--nodes", "weight")
@@ -69,7 +70,7 @@ def test_plain_scaling_is_applied_and_other_code_is_named(netrel, code, demand):
     assert (run.column("total_demand"), "code changes" in run.err) == (close([demand or 50.5]), demand is None)
 
 
-@pytest.mark.parametrize("cell", ["81/2", "81 / 2", "41 - 0.5", "( 1 + 80 )* 2^-1", "sqrt(1640.25)"])
+@pytest.mark.parametrize("cell", ["81/2", "81 / 2", "41 - 0.5", "( 1 + 80 )* 2^-1", "sqrt(1640.25)", "(41 -0.5)"])
 def test_arithmetic_in_a_cell(netrel, cell):
     assert netrel("info n.m --details", n_m=MATPOWER.replace("40.5", cell)).column("total_demand") == [50.5]
 
@@ -109,6 +110,10 @@ def test_thirds_stay_exact_and_dispatchable_loads_are_named(netrel):
         ("a,hours,remarks\n60,3000,cold\n30,5760,\n", 3576, 3000 * 15 + 5760 * 3),
         ("factor;duration (min);who said so\n1;30;Ann\n0,5;1,5 h;Bo\n", 0.65, 0.5 * 15 + 1.5 * 3),
         ("hours,factor\n1,1\n2,0.5\n", 1.1, 18),
+        ("Hours,factor,event\n4001.0,1,2nd peak\n4002.0,0.5,\n", 1.1, 18),
+        ("hours_per_year,factor\n10,1\n30,0.5\n", 13, 240),
+        ("Duration (days/yr),factor\n1,1\n2,0.5\n", 28.8, 504),
+        ("weight,factor\n25%,1\n75%,0.5\n", 0.325, 6),
     ],
 )
 @pytest.mark.parametrize("method", ["auto", "sweep", "mc"])
@@ -124,6 +129,10 @@ def test_a_profiles_periods_can_be_weighed(netrel, profile, lole, unserved, meth
         ("time", "01/01/2024 23:30|02/01/2024 00:00|02/01/2024 00:30", "0.5 h apart"),
         ("time", "2024-01-01|2024-01-02|2024-01-03", "24 h apart"),
         ("day", "1.1.2024|2.1.2024|3.1.2024", "days or more apart"),
+        ("month", "Jan|Feb|Mar", "days or more apart"),
+        ("time", "202401010015|202401010030|202401010045", "0.25 h apart"),
+        ("time", "1704067200|1704068100|1704069000", "0.25 h apart"),
+        ("count", "100|3000|5660", "head it `weight`"),
         ("hour", "0|0.25|0.5", "0.25 h apart"),
         ("count", "300|20|4000", "head it `weight`"),
         ("time", "1/1/2024 11:00 AM|1/1/2024 12:00 PM|1/1/2024 1:00 PM|1/1/2024 2:00 PM", ""),

@@ -194,3 +194,46 @@ def test_without_the_extra_the_refusal_names_it(netrel, monkeypatch):
     assert netrel("info n.geojson", n_geojson=projected).column("links") == [1]
     netrel("info n.geojson --link-rate-per-km 1").refused("netrel[gis]")
     netrel("info n.geojson --snap 1").refused("netrel[gis]")
+
+
+def test_snapping_does_not_bypass_a_link_that_is_shorter_than_the_distance(netrel):
+    marks = [0, 0.01, 0.01 + 0.5 * METRE, 0.02]
+    lines = layer(*(([[start, 0], [stop, 0]], {}) for start, stop in pairwise(marks)))
+    assert ends(netrel, "--snap 1", n_geojson=lines) == [("n1", "n2"), ("n2", "n3"), ("n3", "n4")]
+
+
+def test_parts_that_do_not_join_share_their_lines_length_or_are_one_named_link(netrel):
+    parts = [[[0, 0], [0.01, 0]], [[0.01 + 0.5 * METRE, 0], [0.02, 0]]]
+    found = links(netrel, "--snap 1", n_geojson=layer((parts, {"id": "A", "length_km": 2})))
+    assert {link["id"]: float(link["length"].split()[0]) for link in found} == close({"A/1": 1, "A/2": 1}, rel=0.01)
+    assert ends(netrel, n_geojson=layer((parts, {"from": "S", "to": "T"}))) == [("S", "T")]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [{"start": "2019-03-01", "end": None}] * 3,
+        [{"start": 2020, "end": 2050}] * 3,
+        [{"u": 0, "v": 0}] * 3,
+        [{"u": number + 0.1, "v": number + 0.2} for number in range(3)],
+    ],
+)
+def test_doubtful_ends_must_agree_with_the_map_even_in_a_small_layer(netrel, values):
+    lines = layer(*(([[number / 1000, 0], [(number + 1) / 1000, 0]], own) for number, own in enumerate(values)))
+    assert ends(netrel, n_geojson=lines) == [("n1", "n2"), ("n2", "n3"), ("n3", "n4")]
+
+
+def test_a_point_that_names_one_node_and_lies_on_another(netrel):
+    lines, point = layer(([[0, 0], [1, 0]], {"from": 1, "to": 2})), layer(([1, 0], {"id": 1, "customers": 9}))
+    ask = "service n.geojson --source 1 --link-q 0.1 --nodes p.geojson"
+    assert "lies on '2'" in netrel(ask, n_geojson=lines, p_geojson=point).err
+    assert netrel(f"{ask} --column nodes.ignore=id").column("weight") == [0, 9]
+
+
+def test_a_layer_called_nodes_counts_and_so_do_headings_that_a_shapefile_cut_short(netrel):
+    write_layer("n.gpkg", "LineString", [[(0, 0), (9, 0)]], layer="pipes", q=[0.1])
+    write_layer("n.gpkg", "Point", [[(9, 0)]], layer="Nodes", name=["T"], p=[0.5])
+    assert netrel("reliability n.gpkg --terminals n1,T").column("reliability") == close([0.45])
+    write_layer("n.shp", "LineString", [[(0, 0), (9, 0)]], availabili=[0.9], check_valv=["true"])
+    assert netrel("service n.shp --source n1").column("reliability") == close([1, 0.9])
+    assert netrel("service n.shp --source n2").column("reliability") == [0, 1]

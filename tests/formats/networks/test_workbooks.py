@@ -172,3 +172,13 @@ def test_the_same_in_an_open_document(netrel):
     assert netrel(PAIR.replace("xlsx", "ods")).column("unreliability") == close([0.125])
     write(table.TableCell(formula="of:=2*48"))
     netrel(PAIR.replace("xlsx", "ods")).refused("formula")
+
+
+def test_units_in_number_formats_that_are_not_known_or_not_alike_are_named(netrel):
+    rows = [["from", "to", "q", "capacity", "mttr"], ["a", "b", 0.5, 500, 2], ["a", "b", 1, 2, 2]]
+    save({"Links": rows}, {"C2": '0.0"‰"', "D2": '0 "MW"', "D3": '0 "MW"'})
+    run = netrel(f"{PAIR} --demand 1")
+    assert (run.column("unreliability"), run.err) == (close([0.0005]), "")
+    save({"Links": rows}, {"D2": '0 "kW"', "D3": '0 "MW"', "E2": '0 "Tage"'})
+    warnings = netrel(PAIR).err
+    assert ("show 'MW', 'kW' after" in warnings, "show 'Tage' after" in warnings) == (True, True)

@@ -19,6 +19,7 @@ TRIAL = 3_000_000  # of the sweeps that show how quickly the dropped weight fall
 
 _OVERRUN = 4.0  # times the effort expected, where a turn is stopped
 _TRIAL_SHARE = 1 / 30  # of a rival's turn: what a trial before it may take
+_MOST_FEARED = 4e9  # past it, long shots would delay the refusal of a sweep that cannot fit
 _TREE_PRICE = 2.5  # how many times longer a tree takes for a unit of effort than a chain does
 
 # From one sweep that drops states to the next.
@@ -94,7 +95,7 @@ class Dropping(Contender):
         if self.pace.spent < TRIAL and following < _TRIAL_SHARE * at_stake:
             return True
         projected = self.price * self.pace.projected_effort(wanted)
-        return min(following, projected) / feared * projected < feared < math.inf
+        return min(following, projected) / feared * projected < feared < _MOST_FEARED
 
     def expected(self, wanted: float) -> float:
         return self.pace.projected_effort(wanted)

@@ -183,8 +183,7 @@ def best_service(
 
 def _enough_for_a_mean(service: ServiceProblem, weights: Mapping[int, float], request: Request) -> float:
     """A mean is far larger than the best served node's unreliability, so more may be dropped."""
-    least_mean = math.fsum(weights[node] * down for node, down in service.all_links_down.items())
-    return min((request.rel_error or _SUMMARY_GAP) * least_mean, _WORTH_SAMPLING)
+    return min((request.rel_error or _SUMMARY_GAP) * service.least_mean(weights), _WORTH_SAMPLING)
 
 
 def narrowest(

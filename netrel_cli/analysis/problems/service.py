@@ -45,6 +45,10 @@ class ServiceProblem:
                 all_down[tail] *= 1.0 if directed else down
         return {node: all_down[node] for node in self.uncertain}
 
+    def least_mean(self, shares: Mapping[int, float]) -> float:
+        """The same guess, at the mean over the customers by these shares."""
+        return math.fsum(shares[node] * down for node, down in self.all_links_down.items())
+
     @property
     def least_unreliability(self) -> float:
         return min(self.all_links_down.values(), default=math.inf)

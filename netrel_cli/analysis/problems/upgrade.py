@@ -71,7 +71,7 @@ class _Sweeps(NamedTuple):
 
     def _aim(self, share: float) -> Aim:
         if self.service:
-            guess = math.fsum(self.shares[node] * down for node, down in self.service.all_links_down.items())
+            guess = self.service.least_mean(self.shares)
             return lambda _: max(share * guess, _LEAST_FOR_SERVICE)
 
         def aim(swept: Swept) -> float:

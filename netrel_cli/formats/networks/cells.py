@@ -24,6 +24,7 @@ from netrel_cli.formats.networks.settings import (
     settings_from,
 )
 from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.units import split_quantity
 from netrel_cli.model.network import Attributes
@@ -57,6 +58,11 @@ class Cells:
 
     def warn(self, text: str, row: int | None = None) -> None:
         self.options.observer.warn(f"{self.rows.place if row is None else self.rows.places[row]}: {text}")
+
+    def warn_of_unused_numbers(self) -> None:
+        """For tables in which a number can hardly be a mere attribute."""
+        if numeric := [each for each in self.unused_headings() if any(map(looks_numeric, self.rows.cells(each)))]:
+            self.warn(f"these columns hold numbers, and are not used: {listing(numeric)}")
 
     def fault(self, row: int, text: str) -> InputError:
         return InputError(f"{self.kind} {shown(self.names[row])}: {text}", self.rows.places[row])

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from netrel_cli.errors import InputError, Place, listing, located, shown
+from netrel_cli.errors import InputError, Place, located, shown
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.fields import SETTINGS_TABLE, field_named, folded, meaning_of
 from netrel_cli.formats.networks.sheets import rows_of
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.delimited import Sheet
 from netrel_cli.formats.text.escaping import unescape_formula
-from netrel_cli.formats.text.notation import Notation, looks_numeric
+from netrel_cli.formats.text.notation import Notation
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.model.network import Component, Network
 from netrel_cli.model.quantities import Settings
@@ -66,6 +66,5 @@ def settings_table(sheet: Sheet, place: Place, options: ReadOptions) -> Network:
         if name in components:
             raise cells.fault(row, f"it is listed on line {components[name].place.line} already")
         components[name] = Component(name, "component", settings, where)
-    if numeric := [each for each in cells.unused_headings() if any(map(looks_numeric, cells.rows.cells(each)))]:
-        cells.warn(f"these columns hold numbers, and are not used: {listing(numeric)}")
+    cells.warn_of_unused_numbers()
     return Network(place, loose_components=tuple(components.values()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections import ChainMap, Counter
+from collections import ChainMap
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import pairwise, product
@@ -72,8 +72,7 @@ def read_dot(source: Source, options: ReadOptions) -> Network:
 def _plain_names(written: list[str]) -> dict[str, str]:
     """With single backslashes, as they are drawn, unless that would make two nodes one."""
     plain = {name: name.replace("\\\\", "\\") for name in written}
-    uses = Counter(plain.values())
-    return plain if len(uses) == len(plain) else {name: name for name in written}
+    return plain if len(set(plain.values())) == len(plain) else {name: name for name in written}
 
 
 def _unescaped(values: dict[str, str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from netrel_cli.errors import BadValue, InputError, Place, listing, located, shown
+from netrel_cli.errors import BadValue, InputError, Place, located, shown
 from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.fields import CANDIDATE_TABLE, field_named, folded
@@ -13,7 +13,6 @@ from netrel_cli.formats.networks.settings import SETTING_KEYS, settings_from_tre
 from netrel_cli.formats.networks.sheets import rows_of, with_column_numbers
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.delimited import read_sheet
-from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.formats.text.tree import Items, Table, Tree, as_table, as_text, parse_json, parse_yaml
@@ -69,8 +68,7 @@ def _from_table(source: Source, options: ReadOptions) -> list[Candidate]:
     cells.names = cells.texts("id")
     kept, settings = cells.in_service(), cells.settings()
     unused.warn_of_doubts(unused.columns(cells), options.observer)
-    if numeric := [each for each in cells.unused_headings() if any(map(looks_numeric, cells.rows.cells(each)))]:
-        cells.warn(f"these columns hold numbers, and are not used: {listing(numeric)}")
+    cells.warn_of_unused_numbers()
     rows = zip(*map(cells.texts, _OWN_KEYS), strict=True)
     return [
         _candidate({key: text for key, text in zip(_OWN_KEYS, texts, strict=True) if text}, own, place)

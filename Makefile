@@ -45,12 +45,13 @@ $(VENV)/has-%: $(VENV)/has-core
 # Results: results/NAME.COMMAND.csv comes from sample_networks/NAME.yaml or NAME.txt.
 COMMANDS := reliability mps dmps states tsig
 NETWORKS := $(basename $(notdir $(wildcard sample_networks/*.yaml sample_networks/*.txt)))
-CASES := $(foreach name,$(filter-out gomes-components rts79,$(NETWORKS)),$(addprefix $(name).,$(COMMANDS)))
-CASES := $(filter-out shared-duct.dmps,$(CASES)) gomes-components.states rts79.adequacy
+CASES := $(foreach name,$(filter-out gomes-components rbts-bus2 rts79,$(NETWORKS)),$(addprefix $(name).,$(COMMANDS)))
+CASES := $(filter-out shared-duct.dmps,$(CASES)) gomes-components.states rbts-bus2.service rts79.adequacy
 
 # Options, for every use of a network or for one command on it. Long lists are only counted.
 bridge.options := --terminals s,t --link-p 0.9
 dodecahedron.options := --terminals s,t --link-p 0.9
+rbts-bus2.options := --frequency --unserved
 rts79.options := --rel-error 1e-6
 siavashi-11.options := --terminals a,d --link-p 0.9
 bai-ladder.dmps.options := --count
@@ -65,7 +66,7 @@ results/%.$(1).csv: sample_networks/%.$(2) $(shell find netrel_cli -name '*.py')
 	@mkdir -p results
 	$(NETREL) $(1) $$< $$($$*.options) $$($$*.$(1).options) -q -o $$@
 endef
-$(foreach command,$(COMMANDS) adequacy,$(foreach type,yaml txt,$(eval $(call result_rule,$(command),$(type)))))
+$(foreach command,$(COMMANDS) adequacy service,$(foreach type,yaml txt,$(eval $(call result_rule,$(command),$(type)))))
 
 results: $(CASES:%=results/%.csv)
 

@@ -11,6 +11,7 @@ from benchmarks.planning import planning
 from benchmarks.public import public
 from benchmarks.scaling import scaling
 from benchmarks.service import service
+from benchmarks.zones import zones
 
 TABLES = (
     groups.flow,
@@ -27,6 +28,7 @@ TABLES = (
     adequacy,
     planning,
     scaling,
+    zones,
 )
 
 if __name__ == "__main__":

@@ -44,18 +44,22 @@ def _real_networks(data):
         at_most(f"the mean service of ACTIVSg{size}, q=0.001", summary, "reading it", reading, aim)
 
 
-def _feeders(count, folder):
-    """Radial feeders from one substation. Each is tied twice to the next."""
-    chance, links = random.Random(0), []
+def feeder_links(count):
+    """Radial feeders from one substation, and two ties from each to the next."""
+    chance, branches, ties = random.Random(0), [], []
     for feeder in range(count):
-        links.append(("substation", f"{feeder}.0"))
-        links += [
+        branches.append(("substation", f"{feeder}.0"))
+        branches += [
             (f"{feeder}.{chance.randrange(max(node - 5, 0), node)}", f"{feeder}.{node}")
             for node in range(1, FEEDER_NODES)
         ]
     for feeder in range(count - 1):
-        ties = chance.sample(range(FEEDER_NODES), 2)
-        links += [(f"{feeder}.{node}", f"{feeder + 1}.{node}") for node in ties]
+        ties += [(f"{feeder}.{node}", f"{feeder + 1}.{node}") for node in chance.sample(range(FEEDER_NODES), 2)]
+    return branches, ties
+
+
+def _feeders(count, folder):
+    branches, ties = feeder_links(count)
     path = Path(folder, f"feeders{count}.csv")
-    path.write_text("from,to\n" + "".join(f"{tail},{head}\n" for tail, head in links))
+    path.write_text("from,to\n" + "".join(f"{tail},{head}\n" for tail, head in (*branches, *ties)))
     return path

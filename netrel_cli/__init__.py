@@ -24,6 +24,7 @@ from netrel_cli.api.commands.signature import signature
 from netrel_cli.api.commands.states import states
 from netrel_cli.api.commands.tsig import tsig
 from netrel_cli.api.commands.upgrade import upgrade
+from netrel_cli.api.commands.zones import zones
 from netrel_cli.api.loading import load
 from netrel_cli.api.saving import write
 from netrel_cli.errors import InputError, LimitError, NetrelError, NetrelWarning
@@ -59,4 +60,5 @@ __all__ = [
     "tsig",
     "upgrade",
     "write",
+    "zones",
 ]

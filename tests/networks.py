@@ -165,3 +165,31 @@ def repaired(network):
         if 0 < entry.get("p", 1) < 1:
             entry["mttr"] = mttrs[name] = 2.5 * number
     return mttrs
+
+
+def with_devices(network, times=(0, 0.5, 2, 30)):
+    """At random ends, but so that the same network always gets the same. What can never carry anything does now."""
+    chance = random.Random(repr(network))
+    share = chance.choice([0.15, 0.4, 0.8])
+    for entry in (*network["links"], *network["nodes"].values()):
+        if "states" in entry and set(entry["states"]) == {"0"}:
+            entry["states"] = {"0": 1, "1": 0}
+    for link in network["links"]:
+        for kind, likelihood in (("breaker", 0.4), ("switch", 1), ("normally_open", 0.25)):
+            if chance.random() < share * likelihood or (link is network["links"][0] and kind == "switch"):
+                link[kind], link["switching_time"] = chance.choice(["from", "from", "to", "both"]), chance.choice(times)
+    return network
+
+
+def switched_network(seed, **features):
+    """With devices, sources or supplies, weights, and components that are up or down and are repaired."""
+    network = random_network(seed, ("flow", "several", "supplies"), **{"most_states": 400, **features})
+    chance = random.Random(seed)
+    network = {key: value for key, value in with_devices(network).items() if key not in ("sink", "demands")}
+    repaired(network)
+    for number, node in enumerate(network["nodes"].values()):
+        node |= {"weight": chance.randint(not number, 3), "isolated": True}
+    for entry in (*network["links"], *network["nodes"].values(), *network.get("risk_groups", [])):
+        if 0 < entry.get("p", 0) < 1 and seed % 4:  # or the first-order sums would mostly pass 1
+            entry["p"] = 1 - (1 - entry["p"]) / 64
+    return network

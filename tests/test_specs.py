@@ -10,7 +10,7 @@ from jsonschema import Draft202012Validator
 import netrel_cli
 from netrel_cli.formats.networks import native
 from tests.conftest import ROOT
-from tests.networks import networks
+from tests.networks import networks, with_devices
 
 SCHEMAS = {name: json.loads((ROOT / "specs" / f"{name}.schema.json").read_text()) for name in ("network", "result")}
 NETWORK, RESULT = map(Draft202012Validator, SCHEMAS.values())
@@ -38,7 +38,7 @@ def test_the_samples_follow_the_schema(path):
     NETWORK.validate(json.loads(json.dumps(yaml.safe_load(path.read_text()))))
 
 
-@given(networks())
+@given(networks().map(with_devices))
 def test_what_is_read_and_what_is_written_follow_the_schema(network):
     NETWORK.validate(network)
     NETWORK.validate(json.loads(netrel_cli.convert(network, format="json")))
@@ -98,6 +98,8 @@ def test_both_refuse_the_same_mistakes(network):
         "importance --service",
         "service",
         "service --summary",
+        "service --valve-links e* --switching-time 1 --link-rate 1 --link-mttr 2 --node-p 1",
+        "zones",
         "adequacy --demand 1",
         "adequacy --demand 1 --by-period",
         "lifetime --link-rate 1",

@@ -26,12 +26,12 @@ class Frequency(NamedTuple):
         return max(self.value, 0.0) if self.error <= SURE_SHARE * max(self.value, 0.0) else None
 
 
-def cycle_rates(components: list[Component]) -> dict[int, float]:
+def cycle_rates(components: list[Component], purpose: str = "a frequency") -> dict[int, float]:
     """Each component's cycles a year, by its number. One that never changes is left out."""
     rates = {}
     for index, component in enumerate(components):
         try:
-            if rate := _cycle_rate(component.settings):
+            if rate := _cycle_rate(component.settings, purpose):
                 rates[index] = rate
         except BadValue as error:
             advice = "; --link-rate and --link-mttr give every link them" if component.kind == "link" else ""
@@ -39,11 +39,11 @@ def cycle_rates(components: list[Component]) -> dict[int, float]:
     return rates
 
 
-def _cycle_rate(settings: Settings) -> float:
+def _cycle_rate(settings: Settings, purpose: str) -> float:
     life = settings.life
     if settings.states:
         if max(settings.states.probabilities) < 1:
-            raise BadValue("it has states, and a frequency needs components that are up or down, with mttf and mttr")
+            raise BadValue(f"it has states, and {purpose} needs components that are up or down, with mttf and mttr")
         return 0.0
     down, up = settings.odds()
     if life.failures and life.mttr:
@@ -51,8 +51,19 @@ def _cycle_rate(settings: Settings) -> float:
     if not down or not up:
         return 0.0
     if not life.mttr or not life.mttr.value():
-        raise BadValue("a frequency needs its mttr, above 0, beside its probability or its rate")
+        raise BadValue(f"{purpose} needs its mttr, above 0, beside its probability or its rate")
     return HOURS_A_YEAR * down / float(life.mttr.value())
+
+
+def faults_a_year(settings: Settings) -> float:
+    """While it is up. It needs no repair time if it states a rate. Raises BadValue."""
+    if settings.life.failures and not (settings.availability or settings.states):
+        hours = settings.life.mean_life()
+        return float(HOURS_A_YEAR / hours) if hours else math.inf
+    if not settings.has_distribution:
+        raise BadValue("it has no probability")
+    cycles = _cycle_rate(settings, "a rate")
+    return cycles and cycles / settings.odds()[1]
 
 
 def mean_hours(share: float, frequency: float | None) -> float | None:

@@ -8,6 +8,7 @@ from netrel_cli.algorithms.structure import reachable
 from netrel_cli.algorithms.system import System
 from netrel_cli.analysis.problems.builder import Problem
 from netrel_cli.analysis.problems.demands import Level, levels_in
+from netrel_cli.analysis.problems.problem import ends_of
 from netrel_cli.control import Control
 from netrel_cli.errors import shown
 from netrel_cli.model.checks import separated_terminal
@@ -51,22 +52,15 @@ def _unreached(problem: Problem, system: System) -> list[str]:
     dead_nodes = {node for node, component in system.node_components.items() if component in dead}
     alive = (edge for edge in system.edges if edge.component not in dead and dead.isdisjoint(edge.gates))
     arcs = (arc for edge in alive for arc in edge.arcs() if dead_nodes.isdisjoint(arc))
-    real = len(problem.node_names)
-    reached = {problem.node_names[node] for node in reachable([system.root], arcs) if node < real}
-    question = problem.network.question
-    if question.terminals:
-        needed = [problem.node_names[node] for node in system.terminals[1:]]
-    else:
-        needed = [*question.sinks, *(name for name, _ in question.sink_demands)]
-    unreached = [name for name in needed if name not in reached]
-    return [] if question.sinks and len(unreached) < len(needed) else unreached
+    reached, needed = set(reachable([system.root], arcs)), ends_of(problem.network)[1]
+    unreached = [name for name in needed if problem.number[name] not in reached]
+    return [] if problem.network.question.sinks and len(unreached) < len(needed) else unreached
 
 
 def _why_unreached(problem: Problem, unreached: list[str]) -> str:
-    network, root = problem.network, problem.system.root
-    start = shown(problem.node_names[root]) if root < len(problem.node_names) else "any source"
+    network, starts = problem.network, ends_of(problem.network)[0]
+    start = "any source" if starts[1:] or network.supplies else shown(starts[0])
     others = f" (nor can {len(unreached) - 1} more)" if len(unreached) > 1 else ""
-    starts = [problem.node_names[root]] if root < len(problem.node_names) else network.origins
     number = {name: index for index, name in enumerate(problem.node_names)}
     arcs = [(number[link.tail], number[link.head], link.directed) for link in network.links]
     by_direction = [way for tail, head, directed in arcs for way in [(tail, head), (head, tail)][: 2 - directed]]
@@ -78,4 +72,5 @@ def _why_unreached(problem: Problem, unreached: list[str]) -> str:
         )
     else:
         cause = "every way there passes a component that is never up, or whose capacity is 0"
+        cause += ", or the zone of one that is never up" * network.has_devices
     return f"even with everything at its best, {shown(unreached[0])} cannot be reached from {start}{others}: {cause}"

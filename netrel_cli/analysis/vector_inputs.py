@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from netrel_cli.algorithms.paths.path_vectors import EdgePath
 from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.problem import refuse_devices
 from netrel_cli.errors import InputError, shown, suggestion
 from netrel_cli.model.network import Network
 from netrel_cli.model.supplied import GivenPath
 
 
-def refuse_risk_groups(network: Network, what: str, instead: str) -> None:
+def refuse_shared_faults(network: Network, what: str, instead: str) -> None:
+    refuse_devices(network, what, instead)
     if network.risk_groups:
         raise InputError(f"{what} cannot take risk groups; {instead}", network.risk_groups[0].place)
 

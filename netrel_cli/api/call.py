@@ -37,6 +37,10 @@ class Call:
             self.network: Network = load(network, **options)
         if len(self.network.links) > _MOST_LINKS_INTERPRETED and not UNCOMPILED:
             kernels_are_compiled.set()
+        if self.network.has_devices and command != "convert":
+            from netrel_cli.analysis.doubtful_zones import warn_of_doubtful_zones
+
+            warn_of_doubtful_zones(self.network, self.control)
         self._command, self._reading = command, side_file_options(options)
         self._own = {name: value for name, value in own.items() if value is not None and value is not False}
 

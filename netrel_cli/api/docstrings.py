@@ -26,6 +26,10 @@ Shared options:
     supply_q: Every supply is down with this probability.
     nodes: A table of nodes, with their settings, weights, demands and coordinates.
     supplies: A table of supplies, which replace the network's sources.
+    valves: A table with the columns link and node, or a layer of points. Each is a switch at the end of a link.
+    valve_links: A glob, or a list of them. Each link whose id or type matches has a switch at its from end.
+    switching_time: The hours, or as in "30 min", of the switches and ties that state none.
+    ignore_devices: Set all breakers, switches and ties aside, so that each link fails alone.
     distributions: A components file, a dict like one, or a table of id and settings, that sets components by their ids.
     directed: Whether links are one-way, for a file that does not say.
     ignore_direction: Every link is two-way, whatever the file says.

@@ -15,7 +15,7 @@ from netrel_cli.control import Observer, without_garbage_collection
 from netrel_cli.errors import InputError, Place, located
 from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
 from netrel_cli.formats.networks.fields import TABLES
-from netrel_cli.formats.networks.settings import settings_from, settings_from_tree
+from netrel_cli.formats.networks.settings import settings_from, settings_from_tree, stated
 from netrel_cli.formats.text import numbers, units
 from netrel_cli.formats.text.delimited import DELIMITER_NAMES
 from netrel_cli.formats.text.options import ReadOptions
@@ -45,6 +45,8 @@ _LINK_DISTRIBUTIONS = {
     "link_rate_per_km": "failure_rate_per_km",
 }
 _IGNORED = "ignore"
+_FLAGS = ("ignore_direction", "ignore_devices")
+_SIDE_TABLES = ("nodes", "supplies", "valves")
 _NOT_RECORDED = ("seed", "jobs", "observer")
 
 
@@ -73,7 +75,7 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
     reading = read_options(options)
     with without_garbage_collection():
         loaded, digests = _with_tables(_read(network, given, reading), options, reading)
-        loaded = _with_settings(loaded, given, reading.observer)
+        loaded = _with_settings(_with_devices(loaded, options), given, reading.observer)
         if distributions := options.get("distributions"):
             components = _components(distributions, side_file_options(options))
             loaded = overrides.with_distributions(loaded, components, reading.observer)
@@ -87,7 +89,7 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
 
 
 def _has_content(name: str, value: object) -> bool:
-    return bool(value) if isinstance(value, list | dict) or name == "ignore_direction" else value is not None
+    return bool(value) if isinstance(value, list | dict) or name in _FLAGS else value is not None
 
 
 def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOptions) -> Network:
@@ -104,10 +106,10 @@ def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOption
     else:
         loaded = read_network(network, reading)
         warn_of_doubts(loaded.unused, reading.observer)
-        stated = replace(loaded, direction_is_stated=True) if reading.ignore_direction else loaded
-        checks.warn_of_file_mistakes(stated, reading.observer)
+        settled = replace(loaded, direction_is_stated=True) if reading.ignore_direction else loaded
+        checks.warn_of_file_mistakes(settled, reading.observer)
     if reading.snap is not None and not (
-        (loaded.is_from_lines and loaded is not network) or "nodes" in given or "supplies" in given
+        (loaded.is_from_lines and loaded is not network) or not given.keys().isdisjoint(_SIDE_TABLES)
     ):
         raise InputError("--snap is for the lines or points of a map's layer, as they are read", loaded.place)
     if reading.ignore_direction:
@@ -117,12 +119,14 @@ def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOption
 
 
 def _with_tables(network: Network, options: Options, reading: ReadOptions) -> tuple[Network, dict[str, str]]:
-    """The network with the tables of --nodes and --supplies, and the SHA-256 of each."""
+    """The network with the tables of --nodes, --supplies and --valves, and the SHA-256 of each."""
     from netrel_cli.formats.networks.side_tables import with_side_table
     from netrel_cli.formats.networks.unused import warn_of_doubts
 
     digests, known = {}, len(network.unused)
-    for table, path in (("nodes", options.get("nodes")), ("supplies", options.get("supplies"))):
+    for table, path in zip(
+        _SIDE_TABLES, (options.get("nodes"), options.get("supplies"), options.get("valves")), strict=True
+    ):
         if path:
             own = replace(
                 side_file_options(options), columns=reading.columns, ignored=reading.ignored, snap=reading.snap
@@ -131,6 +135,16 @@ def _with_tables(network: Network, options: Options, reading: ReadOptions) -> tu
             network, digests[table] = with_side_table(network, table, source, own), source.sha256
     warn_of_doubts(network.unused[known:], reading.observer)
     return network, digests
+
+
+def _with_devices(network: Network, options: Options) -> Network:
+    patterns = options.get("valve_links")
+    network = overrides.with_valve_links(network, listed(list(patterns) if isinstance(patterns, tuple) else patterns))
+    if (time := options.get("switching_time")) is not None:
+        with located(None):
+            units.hours(str(time), "--switching-time")
+        network = replace(network, switching_time=stated("switching_time", str(time)))
+    return overrides.without_devices(network) if options.get("ignore_devices") else network
 
 
 def _components(distributions: FilePath | Mapping[str, Any], reading: ReadOptions) -> Network:
@@ -208,6 +222,7 @@ def read_options(options: Options) -> ReadOptions:
         sheet=options.get("sheet"),
         layer=options.get("layer"),
         snap=_metres(options.get("snap")),
+        has_valves=bool(options.get("valves")),
         link_capacity=None if capacity is None else str(capacity),
         observer=options.get("observer") or Observer(),
     )

@@ -44,6 +44,10 @@ class Options(TypedDict, total=False):
     supply_q: Number | None
     nodes: FilePath | None
     supplies: FilePath | None
+    valves: FilePath | None
+    valve_links: str | Sequence[str] | None
+    switching_time: Number | None
+    ignore_devices: bool
     distributions: FilePath | Mapping[str, Any] | None
     columns: Mapping[str, str | Sequence[str]] | None
     sheet: str | None

@@ -34,9 +34,10 @@ def _as_list(_context: click.Context, _option: click.Parameter, values: Iterable
     return list(values)
 
 
-_QUESTION, _ODDS, _READING, _OUTPUT = (
+_SECTIONS = _QUESTION, _ODDS, _DEVICES, _READING, _OUTPUT = (
     "The question",
     "Probabilities and capacities",
+    "Valves, switches and breakers",
     "Reading the file",
     "Running and output",
 )
@@ -79,6 +80,17 @@ _NETWORK = [
     _Shared(
         _ODDS, "--distributions", "Set components by id, from a components file or a table.", type=FILE, metavar="FILE"
     ),
+    _Shared(_DEVICES, "--valves", "Rows of link,node, or a layer of points.", type=FILE, metavar="FILE"),
+    _Shared(
+        _DEVICES,
+        "--valve-links",
+        "Links whose id or type matches this glob are valves. Repeatable.",
+        **_MANY | {"metavar": "PATTERN"},
+    ),
+    _Shared(
+        _DEVICES, "--switching-time", "Hours, or as in '30 min', for switches and ties that state none.", metavar="T"
+    ),
+    _Shared(_DEVICES, "--ignore-devices", "Set them all aside: each link fails alone.", is_flag=True),
     _Shared(_READING, "--nodes", "A table of nodes: settings, weights, demands, places.", type=FILE, metavar="FILE"),
     _Shared(_READING, "--supplies", "A table of supplies, in place of the sources.", type=FILE, metavar="FILE"),
     _Shared(_READING, "--sheet", "A workbook's links. [default: Links, or the only one]", metavar="NAME"),
@@ -162,9 +174,7 @@ class Command(click.Command):
     """Lists the command's own options first, and then the shared ones by topic."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {
-            name: [] for name in ("Options", _QUESTION, _ODDS, _READING, _OUTPUT)
-        }
+        sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Options", *_SECTIONS)}
         for option in self.get_params(ctx):
             if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
                 sections[getattr(option, "section", "Options")].append(record)

@@ -16,7 +16,7 @@ from netrel_cli.errors import InputError
 from netrel_cli.formats.text.atomic import atomic_file, is_closed_pipe
 from netrel_cli.model.result import Result
 
-_INPUTS = ("network", "nodes", "supplies", "distributions", "profile", "candidates", "a", "b")
+_INPUTS = ("network", "nodes", "supplies", "valves", "distributions", "profile", "candidates", "a", "b")
 
 
 @contextmanager

@@ -34,17 +34,22 @@ class Requirement:
         short = [row for row in rows if self._falls_short(row)]
         if not short:
             return 0
-        worst = max(short, key=lambda row: row["unreliability_high"])
+        worst = max(short, key=_highest_risk)
         where = "".join(f" {word} {worst[key]}" for key, word in _PLACE_WORDS if worst.get(key) is not None)
-        risk = worst["unreliability_high"]
+        risk = _highest_risk(worst)
         least = 1 - risk if worst["status"] == "estimate" else _reliability(worst)
         value = f"1 - {risk:.6g}" if risk < _LENIENCE else f"{least:.15g}"
-        verb = "is" if worst["status"] == "exact" else "may be as low as"
+        verb = "is" if worst["status"] in ("exact", "first-order") else "may be as low as"
         complain(f"the reliability{where} {verb} {value}, below the required {self._text}")
         return 1
 
     def _falls_short(self, row: Row) -> bool:
-        return bool(row["unreliability_high"] > self._most_risk or _reliability(row) < self._least_reliability)
+        return _highest_risk(row) > self._most_risk or _reliability(row) < self._least_reliability
+
+
+def _highest_risk(row: Row) -> float:
+    """A first-order figure has no ends, and is taken at its value."""
+    return float(row["unreliability"] if row["unreliability_high"] is None else row["unreliability_high"])
 
 
 def _reliability(row: Row) -> float:

@@ -15,7 +15,7 @@ from rich.text import Text
 from netrel_cli.cli.fitting import GAP, Fit, fit, natural_widths
 from netrel_cli.cli.terminal import printable, screen_width
 from netrel_cli.cli.wording import BAR, Cells, Row, Wording
-from netrel_cli.formats.results.quoted_figures import brief
+from netrel_cli.formats.results.quoted_figures import EACH_LINK_ALONE, brief
 from netrel_cli.model.result import Result
 
 _PAGE_ROWS = 200  # long results are printed a page at a time, as they come
@@ -105,5 +105,8 @@ class _Printer:
             for key, value in understood.items():
                 name = key.replace("one_way", "one-way").replace("_km", " (km)").replace("_", " ")
                 print(f"{name}: {brief(value)}", file=self._file)
+        network, has_frequency = self._result.network, not {"frequency", "saifi"}.isdisjoint(self._result.columns)
+        if meta.get("command") == "service" and has_frequency and network and not network.has_devices:
+            self.say(EACH_LINK_ALONE)
         if "expected_capacity" in meta:
             self.say(f"expected capacity: {brief(meta['expected_capacity'])}")

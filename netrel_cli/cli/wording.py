@@ -14,6 +14,7 @@ BAR = ""  # the heading of a column of bars
 
 _BAR_CELLS = 24
 _ALL_DIGITS = 15
+_MOST_LISTED = 6  # of a zone's members or devices
 _EXACT_COLUMNS = ("demand", "time", "flow", "load", "budget", "cost")
 _LINK_COLUMNS = ("component", "components", "changes")
 _MADE_UP_ID = re.compile(r"(e|dc)\d+(#\d+)?")
@@ -48,6 +49,8 @@ class Wording:
             if is_vector or column in _EXACT_COLUMNS:
                 if value is not None or column != "demand":
                     yield column, brief(value, _ALL_DIGITS)
+            elif self._command == "zones" and isinstance(value, list):
+                yield column, _cut_short(value)
             elif f"{column}_low" in row:
                 yield column, _with_range(row, column, digits)
             elif not self._is_left_out(row, column):
@@ -79,6 +82,12 @@ class Wording:
         for texts, fraction in zip(cells, fractions, strict=True):
             full, eighths = divmod(round(8 * _BAR_CELLS * fraction), 8)
             texts[BAR] = "#" * full if self._ascii_only else "█" * full + " ▏▎▍▌▋▊▉"[eighths].strip()
+
+
+def _cut_short(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_LISTED]) + (
+        f" and {len(names) - _MOST_LISTED:,} more" if names[_MOST_LISTED:] else ""
+    )
 
 
 def _with_range(row: Row, column: str, digits: int) -> str:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from netrel_cli.errors import InputError, Place, listing, shown, suggestion
+from netrel_cli.model.devices import NO_DEVICES, Devices
 from netrel_cli.model.life import Stated
 from netrel_cli.model.quantities import Capacity, Settings
 
@@ -25,6 +26,7 @@ class Link(NamedTuple):
     attributes: Attributes
     place: Place
     reverse_capacity: Capacity | None = None  # of a two-way link that carries less from its head to its tail
+    devices: Devices = NO_DEVICES
 
 
 class Node(NamedTuple):
@@ -102,6 +104,8 @@ class Network:
     description: str = ""
     attributes: Attributes = field(default_factory=dict)
     demands: Mapping[str, Capacity] = field(default_factory=dict)  # the file's, whatever the question is now
+    switching_time: Stated | None = None  # of the switches and ties that state none
+    weights_are_demands: bool = False  # as in a water model, which has no `demands` to be met
     direction_is_stated: bool = False  # by the file, so that --directed has no effect
     length_unit_is_unknown: bool = False  # the file is another tool's, and gives its lengths no unit
     is_from_lines: bool = False  # of a map's layer
@@ -117,6 +121,11 @@ class Network:
     def origins(self) -> tuple[str, ...]:
         """The nodes at which flow can start."""
         return tuple(dict.fromkeys((*self.question.sources, *(supply.node for supply in self.supplies))))
+
+    @cached_property
+    def has_devices(self) -> bool:
+        """Without any, each link fails alone."""
+        return any(link.devices is not NO_DEVICES and link.devices.has_any for link in self.links)
 
     def with_unused(self, *more: Unused) -> Network:
         return replace(self, unused=(*self.unused, *more)) if more else self

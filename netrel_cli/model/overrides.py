@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import cache
 from typing import Literal
 
 from netrel_cli.control import Observer
 from netrel_cli.errors import InputError, Place, shown, suggestion
+from netrel_cli.model.devices import NO_DEVICES, Devices, Ends
 from netrel_cli.model.network import Demand, Network, Question, Supply
 from netrel_cli.model.quantities import ZERO, Availability, Capacity, Settings
 
@@ -86,6 +88,41 @@ def without_nodes(network: Network, names: Collection[str]) -> Network:
 def without_directions(network: Network) -> Network:
     links = tuple(link._replace(directed=False) if link.directed else link for link in network.links)
     return replace(network, links=links, direction_is_stated=True)
+
+
+def with_devices(network: Network, more: Mapping[str, Devices]) -> Network:
+    """With these added to the links that have these ids."""
+    links = (
+        link._replace(devices=link.devices.with_more(more[link.id])) if link.id in more else link
+        for link in network.links
+    )
+    return replace(network, links=tuple(links))
+
+
+def with_valve_links(network: Network, patterns: Sequence[str]) -> Network:
+    """Each link whose id or type matches a pattern gets a switch at its `from` end."""
+    for pattern in patterns:
+        names = ((link.id, link.settings.type or "") for link in network.links)
+        ids = [own[0] for own in names if any(name and fnmatchcase(name, pattern) for name in own)]
+        if not ids:
+            hint = suggestion(pattern, sorted({link.settings.type for link in network.links if link.settings.type}))
+            raise InputError(f"--valve-links: no link's id or type matches {shown(pattern)}{hint}", network.place)
+        network = with_devices(network, dict.fromkeys(ids, Devices(switch=Ends.FROM)))
+    return network
+
+
+def with_switching_times_stated(network: Network) -> Network:
+    """Each switch and tie says its own, for a file that is to stand without --switching-time."""
+    if not network.switching_time:
+        return network
+    lacking = (link.id for link in network.links if not link.devices.switching_time and link.devices.takes_time)
+    return with_devices(network, dict.fromkeys(lacking, Devices(switching_time=network.switching_time)))
+
+
+def without_devices(network: Network) -> Network:
+    if not network.has_devices:
+        return network
+    return replace(network, links=tuple(link._replace(devices=NO_DEVICES) for link in network.links))
 
 
 def with_settings(

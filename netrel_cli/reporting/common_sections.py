@@ -19,6 +19,7 @@ STATUS = {
     "exact": "exact",
     "bounds": "guaranteed bounds; the pessimistic end is shown",
     "estimate": "a Monte Carlo estimate with a 95% interval",
+    "first-order": "first-order: switching is counted one fault at a time",
 }
 
 

@@ -20,6 +20,8 @@ dl div { flex: 1; border: 1px solid #dfe3e8; border-radius: 6px; padding: .5rem 
 dt { color: #4d5a69; font-size: .82rem; } dd { margin: 0; font-size: 1.3rem; font-weight: 600; }
 input { font: inherit; width: 20rem; max-width: 90%; padding: .2rem .5rem; } output { margin-left: .6rem; }
 .map { height: 38rem; margin-top: .5rem; outline: 1px solid #dfe3e8; } .chart { height: 17rem; }
+.lines td { white-space: nowrap; max-width: 11rem; overflow: hidden; text-overflow: ellipsis; }
+.lines td:last-child { max-width: 0; width: 100%; } .lines th { vertical-align: bottom; }
 .chart + table { margin-top: .6rem; }
 @page { margin: 16mm; }
 @media print {
@@ -34,8 +36,10 @@ const config = {displaylogo: false, responsive: true, modeBarButtons: [["zoomIn2
 const boxes = [...document.querySelectorAll(".map, .chart")];
 const map = document.querySelector(".map"), form = document.querySelector("form");
 const places = new Map();
+let picking, marks = [];
 const drawn = boxes.map(box => {
   const figure = JSON.parse(box.firstElementChild.textContent);
+  picking ||= figure.picking;
   for (const trace of figure.data) {
     (trace.customdata || []).forEach((name, index) => places.set(name, [trace, index]));
   }
@@ -50,9 +54,37 @@ function placeOf(wanted) {
     names.find(name => name.toLowerCase().includes(lower)));
 }
 
+function mark(shapes, style) {
+  const points = shapes.flatMap(shape => [...shape, [null, null]]);
+  return {x: points.map(point => point[0]), y: points.map(point => point[1]), hoverinfo: "skip", ...style};
+}
+
+function highlight(elements, colour) {
+  const shapes = elements.map(element => element[3]);
+  return [
+    mark(shapes.filter(shape => shape.length > 1), {mode: "lines", opacity: .6, line: {color: colour, width: 7}}),
+    mark(shapes.filter(shape => shape.length == 1), {mode: "markers", opacity: .5, marker: {color: colour, size: 16}})];
+}
+
+// Gives a line about the zone of this link or node. With no name, it only clears the last one.
+function showZone(name) {
+  if (marks.length) Plotly.deleteTraces(map, marks.map((_, index) => -1 - index));
+  marks = [];
+  const picked = picking?.elements.find(element => element[0] === name);
+  if (!picked) return "";
+  const zone = picking.zones[picked[1]], isInside = element => element[1] === picked[1];
+  const isOut = element => zone.ranges.some(([first, stop]) => first <= element[2] && element[2] < stop);
+  marks = [
+    ...highlight(picking.elements.filter(element => !isInside(element) && isOut(element)), "#f0982f"),
+    ...highlight(picking.elements.filter(isInside), "#d11a2a"),
+    mark([zone.devices], {mode: "markers", marker: {symbol: "square-open", size: 16, color: "#1d2733"}})];
+  Plotly.addTraces(map, marks);
+  return zone.text;
+}
+
 function find(wanted) {
-  const place = wanted && placeOf(wanted);
-  form.elements.found.value = wanted && !place ? "Nothing has that name." : "";
+  const place = wanted && placeOf(wanted), about = showZone(place && place[0].customdata[place[1]]);
+  form.elements.found.value = wanted && !place ? "Nothing has that name." : about;
   if (!place) return Plotly.relayout(map, {annotations: [], "xaxis.autorange": true, "yaxis.autorange": true});
   const [trace, index] = place, x = trace.x[index], y = trace.y[index];
   const reach = map.layout.meta.extent * Math.max(zoom, 2 / Math.sqrt(places.size)) / 2;
@@ -61,13 +93,16 @@ function find(wanted) {
     annotations: [label], "xaxis.range": [x - reach, x + reach], "yaxis.range": [y - reach, y + reach]});
 }
 
-form.addEventListener("submit", event => { event.preventDefault(); find(form.elements.wanted.value.trim()); });
+form?.addEventListener("submit", event => { event.preventDefault(); find(form.elements.wanted.value.trim()); });
 for (const name of document.querySelectorAll("[data-find]")) {
   name.addEventListener("click", () => find(name.dataset.find));
 }
 addEventListener("beforeprint", () => boxes.forEach(box => Plotly.relayout(box, {width: printedWidth})));
 addEventListener("afterprint", () => boxes.forEach(box => Plotly.relayout(box, {width: null, autosize: true})));
-Promise.all(drawn).then(() => document.body.classList.add("drawn"));
+Promise.all(drawn).then(() => {
+  map?.on("plotly_click", event => { form.elements.found.value = showZone(event.points[0].customdata); });
+  document.body.classList.add("drawn");
+});
 """
 
 SEARCH_FORM = (

@@ -28,13 +28,14 @@ def section(heading: str, explanation: str, content: str) -> str:
     return f"<section>\n<h2>{escape(heading)}</h2>\n{paragraph(explanation)}\n{content}\n</section>"
 
 
-def table(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
-    """A cell that is a tuple of cells has each on a line of its own."""
+def table(columns: Sequence[str], rows: Iterable[Iterable[Any]], wraps: bool = True) -> str:
+    """A cell that is a tuple of cells has each on a line of its own. If it never `wraps`, long text is cut short."""
     lines = ["".join(f"<td>{_cell(cell)}</td>" for cell in row) for row in rows]
     if not lines:
         return paragraph("None were found.")
     header = "".join(f"<th>{escape(column)}</th>" for column in columns)
-    return "<table>\n" + "\n".join(f"<tr>{line}</tr>" for line in (header, *lines)) + "\n</table>"
+    start = "<table>" if wraps else '<table class="lines">'
+    return f"{start}\n" + "\n".join(f"<tr>{line}</tr>" for line in (header, *lines)) + "\n</table>"
 
 
 def _cell(cell: Any) -> str:

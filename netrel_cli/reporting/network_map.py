@@ -1,4 +1,4 @@
-"""The map of a report: links coloured by importance, and nodes by downtime."""
+"""The map of a report: links coloured by their share of the outages, and nodes by downtime."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from netrel_cli.analysis.commands.zones import ZoneFindings
 from netrel_cli.formats.results.quoted_figures import brief, downtime
 from netrel_cli.model.geography import Point
 from netrel_cli.model.network import Link, Network
+from netrel_cli.reporting import device_map
 from netrel_cli.reporting.drawing import EXTENT, Drawing, drawing_of
 from netrel_cli.reporting.frame import ACCENT, INK, NEUTRAL, SEARCH_FORM
 from netrel_cli.reporting.markup import Figure, figure, plotly_text, section
@@ -55,21 +57,31 @@ def ends_of(link: Link) -> str:
     return f"{link.tail} {'→' if link.directed else '—'} {link.head}"
 
 
-def map_section(network: Network, importance: RowsByName | None, service: RowsByName) -> str:
+def map_section(
+    network: Network, importance: RowsByName | None, service: RowsByName, zones: ZoneFindings | None = None
+) -> str:
     """From rows of `importance` by component, and of `service` by node. Importance is None if it was not sought."""
     if not network.links:
         return ""
-    about_links = "Darker and thicker links matter more." if importance else "Importance does not fit the limits."
+    about_links = (
+        "Darker and thicker links cause more of the outages." if importance else "Importance does not fit the limits."
+    )
     about_links, importance = ("", {}) if importance is None else (about_links, importance)
     drawing = drawing_of(network)
     notes = [
         "" if drawing.is_to_scale else "The file has too few coordinates, so the layout is computed.",
         about_links,
         "Redder and larger nodes are without service for longer. Squares are sources." if service else "",
+        device_map.LEGEND if network.has_devices else "",
+        "Pick a link or a node to see its zone in red, what that cuts off in orange, and the devices to operate."
+        * bool(zones),
         "Drag to move, scroll to zoom, and double-click to see it all.",
     ]
-    traces = [*_link_traces(network, drawing, importance), *_node_traces(network, drawing, importance, service)]
-    return section("The network", " ".join(filter(None, notes)), SEARCH_FORM + figure(_figure(traces), "map"))
+    devices = device_map.device_places(network, drawing)
+    traces = [*_link_traces(network, drawing, importance), *device_map.device_traces(devices)]
+    content = _figure([*traces, *_node_traces(network, drawing, importance, service)])
+    content |= {"picking": device_map.for_picking(network, drawing, zones, devices)} if zones else {}
+    return section("The network", " ".join(filter(None, notes)), SEARCH_FORM + figure(content, "map"))
 
 
 def _figure(traces: list[Trace]) -> Figure:
@@ -107,11 +119,11 @@ def _importance_lines(row: Mapping[str, Any] | None) -> list[str]:
 
 
 def _link_traces(network: Network, drawing: Drawing, importance: RowsByName) -> list[Trace]:
-    birnbaum = {link.id: importance[link.id]["birnbaum"] for link in network.links if link.id in importance}
-    scale = _Scale.of(birnbaum.values())
+    shares = {link.id: importance[link.id]["criticality"] or 0.0 for link in network.links if link.id in importance}
+    scale = _Scale.of(shares.values())
     by_grade: defaultdict[int, list[Point | tuple[None, None]]] = defaultdict(list)
     for name, course in drawing.courses.items():
-        grade = round(scale.share(birnbaum[name]) * (len(_LINK_COLOURS) - 1)) if birnbaum.get(name) else -1
+        grade = round(scale.share(shares[name]) * (len(_LINK_COLOURS) - 1)) if shares.get(name) else -1
         by_grade[grade] += [*course, (None, None)]
     thinnest = 1.4 if len(network.nodes) <= _MOST_LABELS else 0.7
     lines = [
@@ -127,9 +139,9 @@ def _link_traces(network: Network, drawing: Drawing, importance: RowsByName) -> 
     middles = {name: course[len(course) // 2] for name, course in drawing.courses.items()}
     details = {link.id: [ends_of(link), *_importance_lines(importance.get(link.id))] for link in network.links}
     marker: dict[str, Any] = {"size": 4, "opacity": 0}
-    if any(birnbaum.values()):
-        labels = [brief(tick, 2) for tick in scale.ticks]
-        marker |= scale.marker(_LINK_COLOURS, "links: Birnbaum importance", labels, 0.25) | {
+    if any(shares.values()):
+        labels = [f"{float(f'{100 * tick:.2g}'):g}%" for tick in scale.ticks]
+        marker |= scale.marker(_LINK_COLOURS, "links: share of the outages", labels, 0.25) | {
             "color": [0] * len(middles)
         }
     return [*lines, *_arrows(network, drawing), _points("link", middles, details, marker)]
@@ -154,6 +166,11 @@ def _service_lines(row: Mapping[str, Any] | None) -> list[str]:
     if not row:
         return []
     lines = [f"down {downtime(row['unreliability'])} a year ({row['status']})", f"weight {brief(float(row['weight']))}"]
+    if row["switching"]:
+        lines.insert(
+            1,
+            f"{downtime(row['unreliability'] - row['switching'])} of repair, {downtime(row['switching'])} of switching",
+        )
     if row.get("frequency"):
         lines.append(f"{brief(row['frequency'], 3)} outages a year, of {brief(row['mean_outage'], 3)} h each")
     return lines

@@ -63,3 +63,16 @@ def test_names_stay_text_on_the_map(opened):
     assert "<b>&amp;$x$" in page.locator(".map .textpoint").all_text_contents()
     search(page, "<b>&amp;$x$+")
     expect(page.locator(".annotation-text")).to_contain_text("link <b>&amp;$x$+")
+
+
+def test_picking_a_link_shows_its_zone_and_all_that_it_cuts_off(opened):
+    page = opened("@rbts-bus2.yaml --service")
+    expect(page.locator("body")).to_contain_text("waits for repairs and 8.26 min for switching")
+    search(page, "S1")
+    expect(page.locator("output")).to_contain_text("420 cut off; devices to operate: 4")
+    # Links and nodes that are cut off, then those inside, then the devices. A gap follows each.
+    gaps = page.evaluate("document.querySelector('.map').data.slice(-5).map(t => t.x.filter(x => x === null).length)")
+    assert gaps == [2, 2, 1, 1, 1]
+    traces = page.evaluate("document.querySelector('.map').data.length")
+    search(page, "")
+    assert page.evaluate("document.querySelector('.map').data.length") == traces - 5

@@ -22,6 +22,8 @@ from netrel_cli.algorithms.sweep.evaluators.recording import circuit_of
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.system import Band, Modes, System, coarsened
+from netrel_cli.algorithms.zones.inputs import Inputs
+from netrel_cli.algorithms.zones.members import NO_MEMBERS, Members
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
@@ -54,7 +56,9 @@ class Points(NamedTuple):
 class Survival:
     """Bridges are a product of their own. In a real network it soon falls so far that the rest needs few digits."""
 
-    def __init__(self, system: System, level: int, lives: Mapping[int, Weibull], control: Control) -> None:
+    def __init__(
+        self, system: System, level: int, lives: Mapping[int, Weibull], control: Control, members: Members = NO_MEMBERS
+    ) -> None:
         """Components with `lives` have two modes, down and up. The others keep their probabilities."""
         system, band, _ = coarsened(system, Band(level, level))
         self._system = with_gates_spread(with_fixed_root(system, band.high), band.high)
@@ -64,7 +68,8 @@ class Survival:
         self._modes = (rest or self._system).modes
         self._table = table = ModeTable.of(rest or self._system)
         self._bridges = Ragged.of([range(table.starts[each], table.starts[each + 1]) for each in bridges])
-        self._down = table.starts[list(lives)]
+        self._inputs = Inputs(members, self._modes)
+        self._steady, self._down = self._inputs.probabilities(), self._inputs.starts[list(lives)]
         scales, self._shapes = np.array([*lives.values()] or [Weibull(1.0, 1.0)]).T[:, :, None]  # a row for each
         self._log_scales = np.log(scales)
         self._circuits: list[Circuit] = []
@@ -104,9 +109,9 @@ class Survival:
     def probabilities(self, times: Array) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
             hazards = np.exp(self._shapes * (np.log(times) - self._log_scales))
-        probabilities = np.repeat(self._table.probabilities[:, None], len(times), axis=1)
+        probabilities = np.repeat(self._steady[:, None], len(times), axis=1)
         probabilities[self._down], probabilities[self._down + 1] = -np.expm1(-hazards), np.exp(-hazards)
-        return probabilities
+        return self._inputs.for_the_system(probabilities)
 
     def at(self, times: Array) -> Points:
         some = (self._at(times[first : first + _TIMES_AT_ONCE]) for first in range(0, len(times), _TIMES_AT_ONCE))

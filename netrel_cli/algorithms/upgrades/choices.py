@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel_cli.algorithms.circuit import Circuit
 from netrel_cli.algorithms.system import UNLIMITED
+from netrel_cli.algorithms.zones.inputs import OwnCircuit
 from netrel_cli.jit import Array
 
 SAME = 1e-11  # unreliabilities within this share of each other are equal
@@ -46,7 +46,7 @@ class Outlook(NamedTuple):
 class Choices:
     """Arrays have a row for each candidate. Those of a component with fewer modes than others are padded."""
 
-    def __init__(self, circuit: Circuit, current: Array, choices: Sequence[Choice]) -> None:
+    def __init__(self, circuit: OwnCircuit, current: Array, choices: Sequence[Choice]) -> None:
         self._circuit, self._current = circuit, current
         self.components = np.array([choice.component for choice in choices], np.int64)
         costs = [choice.cost for choice in choices]

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
 from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
+from netrel_cli.algorithms.zones.effects import effects_of_members
 from netrel_cli.analysis.hopeless import explain_zero
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problems.builder import Problem
@@ -36,13 +38,18 @@ def importance(network: Network, for_service: bool, control: Control) -> Result:
 
 def _for_service(network: Network, control: Control) -> Result:
     from netrel_cli.analysis.methods.service import ServiceAnswers
+    from netrel_cli.analysis.methods.switching import FIRST_ORDER, ServiceSwitching
     from netrel_cli.analysis.problems.service import node_weights, require_some_weight, service_problem_of, shares_of
 
     service = service_problem_of(network)
     weights = node_weights(network, list(service.customers))
     require_some_weight(network, weights)
-    found = ServiceAnswers(service, Request(), control, holds_modes=True).effects(shares_of(service, weights))
-    return _result(service.problem, [Level(None, 1)], [found], control)
+    shares, switching = shares_of(service, weights), ServiceSwitching(service, control)
+    of_repairs = ServiceAnswers(service, Request(), control, holds_modes=True).effects(shares)
+    (found,) = switching.added_to([of_repairs], [shares])
+    result = _result(service.problem, [Level(None, 1)], [found], control)
+    is_first_order = found.unreliability > of_repairs.unreliability
+    return replace(result, meta={**result.meta, "status": FIRST_ORDER}) if is_first_order else result
 
 
 def _for_question(network: Network, control: Control) -> Result:
@@ -72,7 +79,7 @@ def _result(problem: Problem, levels: list[Level], every: list[Effects], control
 
 def _effects(problem: Problem, level: Level, control: Control) -> Effects:
     with control.stage("forward and backward sweep"):
-        return effects(problem.system, level.value, control)
+        return effects_of_members(effects(problem.system, level.value, control), problem.members)
 
 
 def ranked(ids: list[str], found: Effects) -> list[Row]:

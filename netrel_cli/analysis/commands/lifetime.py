@@ -51,7 +51,7 @@ def lifetime(network: Network, times: list[float] | None, summary: bool, control
 
 
 def survival_of(ageing: LifetimeProblem, level: Level, control: Control) -> Survival:
-    return Survival(ageing.problem.system, level.value, ageing.lives, control)
+    return Survival(ageing.problem.system, level.value, ageing.lives, control, ageing.problem.members)
 
 
 def sweep_for_a_curve(survival: Survival, times: list[float] | None) -> None:

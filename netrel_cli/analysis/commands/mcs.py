@@ -11,6 +11,7 @@ import numpy as np
 
 from netrel_cli.algorithms.flow_graph import Ragged
 from netrel_cli.algorithms.paths.minimal_cuts import CutSearch
+from netrel_cli.algorithms.zones.cuts import cuts_of_members, likeliest_cuts_of_members, number_of_cuts
 from netrel_cli.analysis.listing import counted, numbered
 from netrel_cli.analysis.problems.problem import distribution_of, structure_of
 from netrel_cli.analysis.problems.subject import Subject, subject_of
@@ -37,20 +38,27 @@ def minimal_cuts(network: Network, count: bool, wanted: Wanted, control: Control
         subject = subject_of(network, wanted.failing, control)
     else:
         problem = structure_of(network)
-        subject = Subject(problem.system, dict(enumerate(problem.components)))
+        subject = Subject(problem.system, dict(enumerate(problem.components)), problem.members)
     ids = Vocabulary(
         subject.failing[index].id if index in subject.failing else "" for index in range(len(subject.system.modes))
     )
 
-    def cuts() -> Iterator[Ragged]:
-        search = CutSearch(subject.system, subject.failing, control)
+    members = subject.members.of_gates()
+
+    def cuts_of_zones() -> Iterator[Ragged]:
+        search = CutSearch(subject.system, _by_gates(dict.fromkeys(subject.failing, 1.0), members), control)
         is_unordered = wanted.limit is None and wanted.max_size is None
         return search.in_any_order() if is_unordered else search.smallest_first(wanted.max_size)
 
-    def blocks() -> Iterator[Block]:
-        for numbers, (starts, members) in numbered(cuts(), wanted.limit):
-            yield Block(len(numbers), [numbers, np.diff(starts), CodedLists(ids, members, starts)])
+    def cuts() -> Iterator[Ragged]:
+        return cuts_of_members(cuts_of_zones(), members) if members else cuts_of_zones()
 
+    def blocks() -> Iterator[Block]:
+        for numbers, (starts, components) in numbered(cuts(), wanted.limit):
+            yield Block(len(numbers), [numbers, np.diff(starts), CodedLists(ids, components, starts)])
+
+    if count and members and wanted.limit is None:
+        return Result.of(["count"], [(sum(number_of_cuts(cuts_of_zones(), members)),)])
     if count:
         return counted(cuts(), wanted.limit)
     if wanted.by_probability:
@@ -60,6 +68,13 @@ def minimal_cuts(network: Network, count: bool, wanted: Wanted, control: Control
             lambda: _rows(_by_probability(subject, chances, cuts(), wanted, control), chances, ids),
         )
     return Result(COLUMNS, blocks)
+
+
+def _by_gates(values: dict[int, float], members: dict[int, list[int]]) -> dict[int, float]:
+    """Each zone's gate takes the place of its members, with the highest of their values."""
+    left = dict(values)
+    of_gates = {gate: max(left.pop(member) for member in own) for gate, own in members.items()}
+    return left | of_gates
 
 
 def _down_chance(component: Component) -> float:
@@ -77,7 +92,9 @@ def _by_probability(
     from netrel_cli.algorithms.paths.probable_cuts import ProbableCuts
 
     if wanted.max_size is None:
-        return islice(ProbableCuts(subject.system, chances, control), wanted.limit)
+        members = subject.members.of_gates()
+        found = iter(ProbableCuts(subject.system, _by_gates(chances, members), control))
+        return islice(likeliest_cuts_of_members(found, members, chances) if members else found, wanted.limit)
     cuts: list[list[int]] = []
     for batch in smallest_first:
         cuts += batch.lists()

@@ -17,7 +17,7 @@ from netrel_cli.control import Control
 from netrel_cli.errors import InputError
 from netrel_cli.jit import Array
 from netrel_cli.model.network import Network
-from netrel_cli.model.overrides import with_supplies
+from netrel_cli.model.overrides import with_supplies, without_devices
 from netrel_cli.model.quantities import Settings
 from netrel_cli.model.result import Block, Coded, CodedLists, Result, Vocabulary
 
@@ -32,6 +32,10 @@ class Lengths(NamedTuple):
 
 def minimal_paths(network: Network, count: bool, limit: int | None, lengths: Lengths, control: Control) -> Result:
     require_links(network)
+    if network.has_devices:
+        fact = "a path lists only what it runs over, ties included; it also needs the rest of the zones that it passes"
+        control.observer.warn(f"mps takes no account of devices: {fact}")
+        network = without_devices(network)
     # A path may start or end at these, so the search takes them as open, and those that pass through are left out.
     sources, sinks = ends_of(network)
     both_ways = {name for name in {*sources} & {*sinks} if not network.nodes[name].through}

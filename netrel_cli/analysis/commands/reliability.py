@@ -76,11 +76,14 @@ def _how_often(
 ) -> tuple[float | None, float | None, float | None]:
     """The frequency, the mean uptime and the mean outage; or none of them, unless they are known to six digits."""
     from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
+    from netrel_cli.algorithms.zones.effects import effects_of_members
 
     frequency = None
     if answer.relative_gap <= SURE_SHARE:
         with suppress(LimitError):
-            found = effects(problem.system, level.value, control, small_ones_too=False)
+            found = effects_of_members(
+                effects(problem.system, level.value, control, small_ones_too=False), problem.members
+            )
             terms = (rates.get(component, 0.0) * effect.birnbaum for component, effect in found.by_component.items())
             frequency = Frequency(math.fsum(terms), found.error * sum(rates.values())).sure_value
     if frequency is None:

@@ -19,8 +19,7 @@ from netrel_cli.analysis.commands.states import change_names
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problems.builder import Problem
 from netrel_cli.analysis.problems.demands import stated_levels
-from netrel_cli.analysis.problems.problem import bracketing_problems, distribution_of, problem_of
-from netrel_cli.analysis.problems.scale import TooFine
+from netrel_cli.analysis.problems.problem import bracketing_problems, distribution_of, with_every_state_apart
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.network import Network
@@ -59,8 +58,8 @@ def findings(network: Network, seed: int, control: Control) -> Findings:
         ranked = importance(asking((demand,)) if has_levels else network, False, control).rows
     cuts = minimal_cuts(network, False, Wanted(limit=LISTED), control).rows
     states = []
-    with suppress(TooFine):
-        problem = problem_of(network)
+    with suppress(LimitError):
+        problem = with_every_state_apart(network, control)
         states = _failing_states(problem, 1 if problem.is_connectivity else problem.level(demand), control)
     curve = whole.rows if has_levels else []
     return Findings(network, asked.rows, curve, whole.meta.get("expected_capacity"), focus, ranked, cuts, states)

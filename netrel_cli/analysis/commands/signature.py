@@ -5,7 +5,7 @@ from __future__ import annotations
 from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.analysis.methods.signatures import Method, fatal_counts, require_countable, signature_entries
-from netrel_cli.analysis.problems.subject import subject_of
+from netrel_cli.analysis.problems.subject import signature_subject
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, shown
 from netrel_cli.model.network import Network
@@ -27,7 +27,7 @@ def _require_exact(method: Method, what: str) -> None:
 
 def polynomial(network: Network, failing: str, method: Method, control: Control) -> Result:
     _require_exact(method, "polynomial")
-    system, components = subject_of(network, failing, control)
+    system, components, _ = signature_subject(network, failing, control)
     require_countable(len(components))
     return Result.of(
         ("working", "count"), list(enumerate(exact.working_counts(system, list(components), control, Effort())))
@@ -36,7 +36,7 @@ def polynomial(network: Network, failing: str, method: Method, control: Control)
 
 def survival_signature(network: Network, failing: str, method: Method, control: Control) -> Result:
     _require_exact(method, "survival signature")
-    system, components = subject_of(network, failing, control)
+    system, components, _ = signature_subject(network, failing, control)
     typed = any(component.settings.type for component in components.values())
     types: dict[str, list[int]] = {}
     for index, component in components.items():

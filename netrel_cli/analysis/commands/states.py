@@ -9,7 +9,7 @@ import numpy as np
 from netrel_cli.algorithms.states.ranking import Chunk, Ranking
 from netrel_cli.algorithms.system import UNLIMITED
 from netrel_cli.analysis.problems.builder import Problem
-from netrel_cli.analysis.problems.problem import distribution_of, problem_of
+from netrel_cli.analysis.problems.problem import distribution_of, with_every_state_apart
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
@@ -31,7 +31,7 @@ def most_probable_states(
     """`extras` may hold "flow", "log_probability" and "summary"."""
     components = list(network.components())
     distributions = [distribution_of(component, True) for component in components]
-    problem = problem_of(network) if "flow" in extras else None
+    problem = with_every_state_apart(network, control) if "flow" in extras else None
     unasked = top is None and coverage is None
 
     def start() -> Ranking:

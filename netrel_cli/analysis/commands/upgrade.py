@@ -6,9 +6,10 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
-from netrel_cli.algorithms.circuit import FAILING, WORKING, Circuit
+from netrel_cli.algorithms.circuit import FAILING, WORKING
 from netrel_cli.algorithms.sweep.driver.budgets import TIME_SHARE
 from netrel_cli.algorithms.upgrades.search import Found, Search
+from netrel_cli.algorithms.zones.inputs import OwnCircuit
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.problems.upgrade import UpgradeProblem, upgrade_problem
@@ -71,10 +72,10 @@ def _figure(problem: UpgradeProblem, probabilities: Array, control: Control) -> 
     return answer
 
 
-def _answer(circuit: Circuit, probabilities: Array) -> Answer:
-    outcomes = circuit.outcomes(probabilities[:, None])
+def _answer(circuit: OwnCircuit, probabilities: Array) -> Answer:
+    outcomes, missing = circuit.outcomes(probabilities[:, None])
     failing, working = float(outcomes[FAILING, 0]), max(float(outcomes[WORKING, 0]), 0.0)
-    return answers.from_kept(failing, working, float(circuit.missing(probabilities[:, None], outcomes)[0]))
+    return answers.from_kept(failing, working, float(missing[0]))
 
 
 def _warn_of_limits(result: Result, was_stopped: bool, control: Control) -> None:

@@ -17,7 +17,7 @@ from netrel_cli.analysis.methods.sweep import swept
 from netrel_cli.analysis.methods.unions import one_sided, union_answer
 from netrel_cli.analysis.problems.demands import Level
 from netrel_cli.analysis.problems.problem import distribution_of, has_question, problem_of
-from netrel_cli.analysis.vector_inputs import refuse_risk_groups
+from netrel_cli.analysis.vector_inputs import refuse_shared_faults
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError, Place, shown, suggestion
 from netrel_cli.jit import Array
@@ -30,7 +30,7 @@ def by_given_vectors(
     network: Network, given: GivenVectors, request: Request, control: Control
 ) -> list[tuple[Level, Answer]]:
     """From a file of vectors, with a column for each component."""
-    refuse_risk_groups(network, "a file of vectors", "use --method sweep")
+    refuse_shared_faults(network, "a file of vectors", "use --method sweep")
     cuts = request.use == "cuts"
     if given.command == ("dmps" if cuts else "dmcs"):
         raise InputError(

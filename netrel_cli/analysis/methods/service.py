@@ -21,6 +21,7 @@ from netrel_cli.algorithms.sweep.evaluators.service import Chances, ServiceSweep
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_merged
 from netrel_cli.algorithms.system import Band
+from netrel_cli.algorithms.zones.effects import effects_of_members
 from netrel_cli.analysis.frequency import Frequency
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
@@ -100,7 +101,8 @@ class ServiceAnswers:
     def served(self, cycle_rates: Mapping[int, float] | None = None) -> Served:
         service, uncertain, dropped = self._service, self._service.uncertain, self.dropped
         slopes = np.zeros(len(self._floored.least))
-        slopes[list(cycle_rates or ())] = list((cycle_rates or {}).values())
+        of_gates = service.problem.members.rates_of_gates(cycle_rates or {})
+        slopes[list(of_gates)] = list(of_gates.values())
         with self._control.stage("sweeping back"):
             cut = self._sweep.chances(service.system.node_count, False, slopes if cycle_rates else None)
             served = Chances(np.maximum(1.0 - cut.probabilities - dropped, 0.0), -cut.derivatives)
@@ -134,7 +136,7 @@ class ServiceAnswers:
         effects = Effects(loss + lost_anyway, found, self.dropped / float(self._floored.least.min()))
         if effects.is_too_loose:
             raise self.obstacle
-        return effects
+        return effects_of_members(effects, self._service.problem.members)
 
 
 def _settled(service: ServiceProblem) -> dict[int, Answer]:

@@ -11,7 +11,7 @@ from netrel_cli.algorithms.signatures import exact
 from netrel_cli.algorithms.structure import reachable
 from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.effort import Effort
-from netrel_cli.analysis.problems.subject import Subject, subject_of
+from netrel_cli.analysis.problems.subject import Subject, signature_subject
 from netrel_cli.control import Control
 from netrel_cli.errors import InputError, LimitError
 from netrel_cli.model.network import Network
@@ -28,7 +28,7 @@ class Method(NamedTuple):
 
 
 def _require_a_fatal_failure(subject: Subject, network: Network) -> None:
-    system, failing = subject
+    system, failing, _ = subject
 
     def connected(down: Sequence[int]) -> bool:
         gone = set(down)
@@ -55,7 +55,7 @@ def fatal_counts(
     network: Network, failing: str, method: Method, ties: bool, control: Control
 ) -> tuple[Sequence[int | Fraction], int | None]:
     """Numbers in proportion to the signature, and the number of samples if it was sampled."""
-    subject = subject_of(network, failing, control)
+    subject = signature_subject(network, failing, control)
     _require_a_fatal_failure(subject, network)
     if method.name == "exact" and method.samples:
         raise InputError("--samples goes with --method auto or sample, not exact")

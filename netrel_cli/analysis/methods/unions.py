@@ -17,7 +17,7 @@ from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problems.builder import Problem
-from netrel_cli.analysis.vector_inputs import edge_paths, refuse_risk_groups, require_two_ends
+from netrel_cli.analysis.vector_inputs import edge_paths, refuse_shared_faults, require_two_ends
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
@@ -26,7 +26,7 @@ _RSDP_FLOOR = 1e-22  # its 32 digits leave fewer than nine of a smaller compleme
 
 def by_union(problem: Problem, levels: list[int], request: Request, control: Control) -> dict[int, Answer]:
     """From the network's own vectors."""
-    refuse_risk_groups(problem.network, f"--method {request.method}", "use --method sweep")
+    refuse_shared_faults(problem.network, f"--method {request.method}", "use --method sweep")
     system = problem.system.possible()
     cuts = request.use == "cuts" or (request.use is None and request.paths is None and len(system.terminals) > 2)
     if cuts:

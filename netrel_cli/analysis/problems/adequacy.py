@@ -179,7 +179,7 @@ def _with_loads(problem: Problem, nodes: list[str], peaks: list[int]) -> tuple[S
     top = max(sum(peaks), 1)
     capped = problem.system.possible().with_modes(lambda modes: modes.mapped(lambda capacity: min(capacity, top)))
     system = with_gates_spread(with_parallels_merged(capped, top), top)
-    number = {name: index for index, name in enumerate(problem.node_names)} | {_ANY_SINK: system.terminals[1]}
+    number = {**problem.number, _ANY_SINK: system.terminals[1]}
     sink, components = system.node_count, list(range(len(system.modes), len(system.modes) + len(nodes)))
     edges = (Edge(number[name], sink, True, component) for name, component in zip(nodes, components, strict=True))
     modes = (*system.modes, *map(Modes.fixed, peaks))

@@ -10,7 +10,7 @@ from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.sweep.evaluators.probability import ValueSweep
 from netrel_cli.algorithms.system import Band, Modes
-from netrel_cli.analysis.problems.builder import Problem
+from netrel_cli.analysis.problems.builder import Problem, asks_for_a_demand_of_one
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.model.quantities import ONE, Capacity, plain
@@ -45,7 +45,7 @@ def stated_levels(problem: Problem) -> list[Level] | None:
     demand = question.demand
     if question.sink_demands:
         return [Level(sum(amount for _, amount in question.sink_demands), problem.total_demand)]
-    if demand is None and not any(each.settings.states_capacity for each in problem.network.carriers()):
+    if asks_for_a_demand_of_one(problem.network):
         demand = (ONE,)
     return None if demand is None or demand == "all" else [Level(each, problem.level(each)) for each in demand]
 

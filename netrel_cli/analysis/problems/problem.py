@@ -6,9 +6,10 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from netrel_cli.algorithms.zones.members import NO_MEMBERS
 from netrel_cli.analysis.problems.builder import Problem, SystemBuilder
 from netrel_cli.analysis.problems.scale import Rounding, TooFine
-from netrel_cli.control import without_garbage_collection
+from netrel_cli.control import Control, without_garbage_collection
 from netrel_cli.errors import BadValue, InputError, shown
 from netrel_cli.model.network import Component, Network
 from netrel_cli.model.quantities import ONE, Capacity, Distribution
@@ -44,6 +45,21 @@ def require_links(network: Network) -> None:
         raise InputError("this is a components file, and the command needs a network with links", network.place)
 
 
+def refuse_devices(network: Network, what: str, instead: str) -> None:
+    if network.has_devices:
+        first = next(link for link in network.links if link.devices.has_any)
+        fault = f"{what} cannot take valves, switches, breakers or ties"
+        raise InputError(f"{fault}; {instead}, or pass --ignore-devices so that each link fails alone", first.place)
+
+
+def with_every_state_apart(network: Network, control: Control) -> Problem:
+    """For the flow of given states. Each component has all its own modes, and no value is cut short."""
+    if network.has_devices and not network.question.sink_demands:
+        network = replace(network, question=replace(network.question, demand="all"))
+    problem = problem_of(network)
+    return replace(problem, system=problem.members.as_gates(problem.system, control), members=NO_MEMBERS)
+
+
 def has_question(network: Network) -> bool:
     question = network.question
     return bool(question.terminals or (network.origins and (question.sinks or question.sink_demands)))
@@ -73,7 +89,7 @@ def _problem(network: Network, distributions: Iterable[Distribution], rounding: 
     intakes = dict.fromkeys(sinks, math.inf) | dict(network.question.sink_demands) if is_about_flow else {}
     builder.add_links(set(sources), set(sinks), intakes)
     root = builder.root(sources)
-    targets = [builder.number[name] for name in sinks] if network.question.terminals else [builder.sink(sinks)]
+    targets = builder.targets(sinks) if network.question.terminals else [builder.sink(sinks)]
     return builder.problem((root, *targets))
 
 
@@ -89,7 +105,7 @@ def structure_of(network: Network) -> Problem:
     system = problem.system
     if network.question.sink_demands:
         into_sink = [edge for edge in system.edges if edge.head == system.terminals[1]]
-        targets = [edge.tail for edge in into_sink if edge.tail != system.root]
+        targets = dict.fromkeys(edge.tail for edge in into_sink if edge.tail != system.root)
         if not targets:
             raise InputError("the only demand is at the source, so no link can cut it off", network.place)
         system = replace(system, edges=system.edges[: -len(into_sink)], terminals=(system.root, *targets))

@@ -25,25 +25,27 @@ from netrel_cli.model.quantities import ONE, Distribution, exact_sum
 class ServiceProblem:
     problem: Problem
     system: System  # only the edges that can matter to the customers; it has no targets
-    customers: dict[str, int]  # the nodes that get a row, and their numbers
+    customers: dict[str, int]  # the nodes that get a row, and their numbers, which those of a zone share
     unreachable: set[int]  # even with everything at its best
     always_served: set[int]  # even with everything at its worst
 
     @cached_property
     def uncertain(self) -> list[int]:
         settled = self.unreachable | self.always_served
-        return [node for node in self.customers.values() if node not in settled]
+        return [node for node in dict.fromkeys(self.customers.values()) if node not in settled]
 
     @cached_property
     def all_links_down(self) -> Mapping[int, float]:
-        """A guess from below at each uncertain customer's unreliability: the chance that its own links are down."""
-        down_of = {modes: modes.splits([1])[0][0] for modes in set(self.system.modes)}
+        """A low guess at each uncertain customer's unreliability: that it, or else all its links, are down."""
+        down_of = {modes: _down_chance(modes) for modes in set(self.system.modes)}
+        downs = [down_of[modes] for modes in self.system.modes]
         all_down: defaultdict[int, float] = defaultdict(lambda: 1.0)
-        for tail, head, directed, component, _ in self.system.edges:
-            if down := down_of[self.system.modes[component]]:
+        for tail, head, directed, component, gates in self.system.edges:
+            if down := downs[component] or max((downs[gate] for gate in gates), default=0.0):
                 all_down[head] *= down
                 all_down[tail] *= 1.0 if directed else down
-        return {node: all_down[node] for node in self.uncertain}
+        own = {node: downs[component] for node, component in self.system.node_components.items()}
+        return {node: own.get(node) or all_down[node] for node in self.uncertain}
 
     def least_mean(self, shares: Mapping[int, float]) -> float:
         """The same guess, at the mean over the customers by these shares."""
@@ -52,6 +54,10 @@ class ServiceProblem:
     @property
     def least_unreliability(self) -> float:
         return min(self.all_links_down.values(), default=math.inf)
+
+
+def _down_chance(modes: Modes) -> float:
+    return 0.0 if modes.capacities[0] else modes.probabilities[0]
 
 
 @without_garbage_collection()
@@ -70,7 +76,7 @@ def service_problem_of(
     builder.add_links(set(origins), set(network.nodes), {})
     problem = builder.problem((builder.added_root(list(origins)),))
     system = coarsened(problem.system, Band(1, 1))[0]
-    customers = {name: builder.number[name] for name in names}
+    customers = {name: problem.number[name] for name in names}
     possible = system.possible()
     asked, reached = set(customers.values()), _reached(possible, at_best=True)
     # A component may be held in a mode of probability 0, so for what is relevant every mode counts.
@@ -128,4 +134,16 @@ def require_some_weight(network: Network, weights: list[Fraction]) -> None:
 def shares_of(service: ServiceProblem, weights: list[Fraction]) -> dict[int, float]:
     """The customers' weights by their numbers, scaled to sum to 1 unless they are all 0."""
     total = float(exact_sum(weights)) or 1.0
-    return {node: float(weight) / total for node, weight in zip(service.customers.values(), weights, strict=True)}
+    shares = dict.fromkeys(service.customers.values(), 0.0)
+    for node, weight in zip(service.customers.values(), weights, strict=True):
+        shares[node] += float(weight) / total
+    return shares
+
+
+def node_demands(network: Network, names: list[str]) -> list[float]:
+    if network.demands:
+        return [float(network.demands.get(name, 0)) for name in names]
+    if not network.weights_are_demands:
+        advice = "give them with --nodes, a table with the columns id and demand"
+        raise InputError(f"--unserved needs the nodes' demands; {advice}", network.place)
+    return list(map(float, node_weights(network, names)))

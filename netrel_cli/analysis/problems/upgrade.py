@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.circuit import Circuit
-from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
 from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.driver.driver import Aim, Driver, Routes, Tracing
@@ -22,8 +21,9 @@ from netrel_cli.algorithms.sweep.evaluators.recording import circuit_of, service
 from netrel_cli.algorithms.sweep.evaluators.service import ServiceSweep
 from netrel_cli.algorithms.sweep.layouts import Layouts
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
-from netrel_cli.algorithms.system import Band, System, coarsened
+from netrel_cli.algorithms.system import Band, Modes, System, coarsened
 from netrel_cli.algorithms.upgrades.choices import Choice, Choices
+from netrel_cli.algorithms.zones.inputs import Inputs, OwnCircuit
 from netrel_cli.analysis.problems.demands import Level, levels_in, stated_levels
 from netrel_cli.analysis.problems.problem import distribution_of, exactly_scaled, problem_of, require_links
 from netrel_cli.analysis.problems.scale import Rounding, common_divisor
@@ -57,8 +57,15 @@ class _Sweeps(NamedTuple):
     service: ServiceProblem | None
     shares: Mapping[int, float]
 
-    def circuit(self, system: System, priorities: Array, share: float, control: Control) -> Circuit:
+    def own_circuit(
+        self, system: System, inputs: Inputs, priorities: Array, share: float, control: Control
+    ) -> OwnCircuit:
         """It drops at most this share of the unreliability, if the budget allows."""
+        return OwnCircuit(
+            self._circuit(system, inputs.for_the_system(priorities[:, None])[:, 0], share, control), inputs
+        )
+
+    def _circuit(self, system: System, priorities: Array, share: float, control: Control) -> Circuit:
         if self.layouts is None:
             return circuit_of(None, system.modes, 1, None, control)
         driver = Driver(self.layouts, Routes.TREE if self.service else Routes.EITHER, Tracing(priorities))
@@ -83,15 +90,16 @@ class _Sweeps(NamedTuple):
 
 
 class UpgradeProblem(NamedTuple):
-    circuit: Circuit
+    circuit: OwnCircuit
     choices: Choices
     cost_unit: Fraction
     sweeps: _Sweeps
     system: System
+    inputs: Inputs
 
-    def circuit_for(self, probabilities: Array, control: Control) -> Circuit:
+    def circuit_for(self, probabilities: Array, control: Control) -> OwnCircuit:
         """Another, for one plan alone."""
-        return self.sweeps.circuit(self.system, probabilities, ROUNDING, control)
+        return self.sweeps.own_circuit(self.system, self.inputs, probabilities, ROUNDING, control)
 
 
 def upgrade_problem(
@@ -109,14 +117,15 @@ def upgrade_problem(
         names = customers_of(network)
         service, weights = service_problem_of(extended, names, afters), node_weights(network, list(names))
         require_some_weight(network, weights)
-        system = service.system
+        problem, system = service.problem, service.system
     else:
         problem = exactly_scaled(extended, [*(distribution_of(each, True) for each in components), *afters])
         value = levels_in(problem, [level])[0].value
         system, band, _ = coarsened(problem.system, Band(value, value))
         system = with_gates_spread(system, band.high)
     cost_unit = common_divisor([each.candidate.cost for each in upgrades]) or ONE
-    listed = _choices(system, _numbers(extended), upgrades, cost_unit)
+    inputs = Inputs(problem.members, system.modes)
+    listed = _choices(inputs.own_modes, _numbers(extended), upgrades, cost_unit)
 
     if level is None:
         sweeps = _Sweeps(Layouts(system, Band(1, 1), control), service, shares_of(service, weights))
@@ -124,15 +133,15 @@ def upgrade_problem(
         core = pruned(with_fixed_root(system, band.high))
         sweeps = _Sweeps(Layouts(core, band, control) if core else None, None, {})
     affordable = [each for each in listed if each.cost * cost_unit <= most_money]
-    circuit = sweeps.circuit(system, _priorities(system, affordable), _SEARCH_SHARE, control)
+    circuit = sweeps.own_circuit(system, inputs, _priorities(inputs, affordable), _SEARCH_SHARE, control)
     control.observer.note(f"a circuit of {circuit.size:,} terms")
-    choices = Choices(circuit, ModeTable.of(system).probabilities, listed)
+    choices = Choices(circuit, inputs.probabilities(), listed)
     if idle := sorted(set(range(len(upgrades))) - set(choices.useful.tolist())):
         ids = listing((upgrades[index].candidate.id for index in idle), 5)
         control.observer.warn(
             f"{upgrades[idle[0]].candidate.place}: no better than what there is, or of no use to this question: {ids}"
         )
-    return UpgradeProblem(circuit, choices, cost_unit, sweeps, system)
+    return UpgradeProblem(circuit, choices, cost_unit, sweeps, system, inputs)
 
 
 def _only_level(network: Network) -> Level:
@@ -172,20 +181,20 @@ def _numbers(network: Network) -> dict[Target, int]:
 
 
 def _choices(
-    system: System, numbers: dict[Target, int], upgrades: Sequence[Upgrade], cost_unit: Fraction
+    modes: Sequence[Modes], numbers: dict[Target, int], upgrades: Sequence[Upgrade], cost_unit: Fraction
 ) -> list[Choice]:
     """The candidates' own modes follow the components' in the system, and so were scaled like them."""
     choices = []
     for index, upgrade in enumerate(upgrades, len(numbers)):
-        component, share_of = numbers[upgrade.target], dict(system.modes[index].pairs())
-        shares = tuple(share_of.get(capacity, 0.0) for capacity in system.modes[component].capacities)
+        component, share_of = numbers[upgrade.target], dict(modes[index].pairs())
+        shares = tuple(share_of.get(capacity, 0.0) for capacity in modes[component].capacities)
         choices.append(Choice(component, shares, int(upgrade.candidate.cost / cost_unit)))
     return choices
 
 
-def _priorities(system: System, choices: list[Choice]) -> Array:
+def _priorities(inputs: Inputs, choices: list[Choice]) -> Array:
     """No plan makes any mode likelier than these, so what they let the sweep drop is negligible in all."""
-    starts, _, priorities = ModeTable.of(system)
+    starts, priorities = inputs.starts, inputs.probabilities()
     for choice in choices:
         own = priorities[starts[choice.component] : starts[choice.component + 1]]
         np.maximum(own, choice.probabilities, out=own)

@@ -17,6 +17,7 @@ def service(
     *,
     summary: bool = False,
     frequency: bool = False,
+    unserved: bool = False,
     exact: bool = False,
     rel_error: Number | None = None,
     time_limit: Number | None = None,
@@ -31,7 +32,8 @@ def service(
         network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
         summary: Give one row, the mean over the nodes by their weights.
         frequency: Add how often service is lost in a year, and for how many hours. It needs repair times.
-        exact: Raise LimitError rather than give bounds or an estimate.
+        unserved: Add `unserved`: the demand times the hours out a year. The summary has its sum.
+        exact: Raise LimitError rather than give bounds, an estimate or a first-order figure.
         rel_error: When to stop: the gap, or the median node's standard error, over the unreliability.
         time_limit: Stop after about this many seconds, with the best answer so far.
         scheduler: The address of a Dask scheduler, to run any sampling on its cluster.
@@ -40,7 +42,8 @@ def service(
     Returns:
         A row for every node, or for each `sink`, with `node`, `weight`, `reliability`, `unreliability`,
         `unreliability_low`, `unreliability_high` and `status`; then `frequency` and `mean_outage`. The summary, which
-        is also `meta["summary"]`, has `saifi`, `saidi` and `caidi` instead.
+        is also `meta["summary"]`, has `saifi`, `saidi` and `caidi` instead. Where switching adds outages, the status
+        is "first-order", and the low and high ends are None.
 
     Example:
         >>> import netrel_cli as netrel
@@ -51,6 +54,7 @@ def service(
     from netrel_cli.analysis.commands.service import service as analyse
 
     own: dict[str, Any] = {"frequency": frequency, "exact": exact, **stopping(rel_error, time_limit)}
-    call = Call("service", network, options, summary=summary, **own)
+    call = Call("service", network, options, summary=summary, unserved=unserved, **own)
     with cluster_at(scheduler) as cluster:
-        return call.recorded(analyse(call.network, summary, Request(seed=call.seed, **own), call.control, cluster))
+        request = Request(seed=call.seed, **own)
+        return call.recorded(analyse(call.network, summary, unserved, request, call.control, cluster))

@@ -25,6 +25,7 @@ from netrel_cli.cli.requirement import Requirement, require_option
 )
 @click.option("--summary", is_flag=True, help="Give one row: the mean over the nodes, by their weights.")
 @click.option("--frequency", is_flag=True, help="Add outages a year and their mean length; or SAIFI, SAIDI and CAIDI.")
+@click.option("--unserved", is_flag=True, help="Add the demand times the hours out a year (ENS).")
 @exact_option
 @require_option
 @time_limit_option

@@ -50,6 +50,7 @@ _EPANET = r"(?i)^[ \t]*\[(JUNCTIONS|RESERVOIRS|PIPES)\]"
 _MATPOWER = r"^[ \t]*(\w+\.)?(bus|branch)[ \t]*=[ \t]*\["
 _GML = r"^[ \t]*graph\s*\["
 _NETWORKX = r"\A(#.*\n|\n)*[^\s{#:]([^\n{:]|:\S)*[ ,;\t|]\{('.*:.*)?\}$"
+_PANDAPOWER = r'\A\s*\{\s*"(_module"\s*:\s*"pandapower|_class"\s*:\s*"pandapowerNet|bus"\s*:\s*\{\s*"_(module|class))'
 _JSON = r'\A\s*(\[\s*)?\{\s*"'
 _YAML = r"^(links|components|supplies)[ \t]*:(\s|$)|\A\s*\{"
 GEOJSON_SEQUENCE = r'\s*\x1e|\s*\{(?=[^\n]*"Feature")[^\n]*+\n\s*\{\s*"'
@@ -62,6 +63,7 @@ FORMATS = {
     "dimacs": Format("dimacs.read_dimacs", None, (".max", ".dimacs"), _DIMACS),
     "dot": Format("dot.read_dot", "dot_writer.dot_text", (".dot", ".gv"), _DOT, Holds.NODES),
     "gml": Format("gml.read_gml", None, (".gml",), _GML),
+    "pandapower": Format("pandapower.read_pandapower", content=_PANDAPOWER),
     "json": Format("documents.read_json", "native_writer.json_text", (".json",), _JSON, Holds.ALL),
     "yaml": Format("documents.read_yaml", "native_writer.yaml_text", (".yaml", ".yml"), _YAML, Holds.ALL),
     "geojson": Format("geojson.read_geojson_text", "geojson_writer.geojson_text", (".geojson",), None, Holds.NODES),

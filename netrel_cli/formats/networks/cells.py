@@ -17,7 +17,7 @@ from netrel_cli.formats.networks.fields import (
 )
 from netrel_cli.formats.networks.rows import Rows
 from netrel_cli.formats.networks.settings import (
-    LIFE_KEYS,
+    QUANTITY_KEYS,
     SETTING_KEYS,
     Unreadable,
     probability_settings,
@@ -153,6 +153,11 @@ class Cells:
 def _with_unit(cell: str, field: str, column: Column) -> str:
     if field in ("p", "q"):
         return cell.removesuffix("%") + "%" if column.unit in PERCENT_UNITS else cell
-    if field not in LIFE_KEYS or field == "weibull_shape" or isinstance(cell, Unreadable) or split_quantity(cell)[1]:
+    if (
+        field not in QUANTITY_KEYS
+        or field == "weibull_shape"
+        or isinstance(cell, Unreadable)
+        or split_quantity(cell)[1]
+    ):
         return cell
     return f"{cell} /{column.unit}" if column.unit[0].isdigit() else f"{cell} {column.unit}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from netrel_cli.formats.networks.flat_values import link_attributes, network_values, node_values, setting_values
+from netrel_cli.formats.networks.flat_values import link_attributes, network_values, node_values, own_link_values
 from netrel_cli.model.network import Network
 
 
@@ -31,6 +31,6 @@ def dot_text(network: Network) -> str:
         lines.append(f"  {_dot_string(node.name)} {listed(node_values(node) | prefixed(node.attributes), node.name)};")
     for link in network.links:
         drawing = {"dir": "none"} if one_way and not link.directed else {}
-        values = listed(setting_values(link.settings) | prefixed(link_attributes(link)), link.id, id=link.id, **drawing)
+        values = listed(own_link_values(link) | prefixed(link_attributes(link)), link.id, id=link.id, **drawing)
         lines.append(f"  {_dot_string(link.tail)} {'->' if one_way else '--'} {_dot_string(link.head)} {values};")
     return "\n".join([*lines, "}\n"])

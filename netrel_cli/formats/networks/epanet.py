@@ -79,13 +79,13 @@ def read_epanet(source: Source, options: ReadOptions) -> Network:
         )
     _warn_of_closed_links(links, source.place, options)
     _warn_of_patterns(demands, source.place, options)
-    ignored = {**options.ignored, "links": (*options.ignored.get("links", ()), *["status"] * bool(links))}
+    understood = [name for name in ("status", "valve") if any(name in link.values for link in links)]
+    ignored = {**options.ignored, "links": (*options.ignored.get("links", ()), *understood)}
     reading = replace(options, directed=None, ignored=ignored)
     network = graph_from(nodes, links, False, source.place, reading, {"description": model.title}, by_label=False)
-    stores = (cells[0] for section in ("RESERVOIRS", "TANKS") for _, cells in model.lines(section, 1))
     wells = (name for name, demand in demands.items() if demand.base < 0)
-    sources = tuple(name for name in (*stores, *wells) if name in network.nodes)
-    return replace(network, question=Question(sources)).with_unused(*model.unused())
+    sources = tuple(name for name in (*model.stores(), *wells) if name in network.nodes)
+    return replace(network, question=Question(sources), weights_are_demands=True).with_unused(*model.unused())
 
 
 def without_foreign_comments(data: bytes) -> bytes:
@@ -211,6 +211,9 @@ class _Model:
                 nodes.append(NodeRecord(name, values, number))
         return nodes
 
+    def stores(self) -> list[str]:
+        return [cells[0] for section in ("RESERVOIRS", "TANKS") for _, cells in self.lines(section, 1)]
+
     def demands(self) -> dict[str, _Demand]:
         """Of each junction. Those in [DEMANDS] add up, and replace the one in [JUNCTIONS]."""
         factors, usual, multiplier = self._pattern_means(), self._option("PATT", "1"), self._multiplier()
@@ -221,7 +224,7 @@ class _Model:
             return _Demand(base, base * multiplier * factors.get(cells[1] if cells[1:] else usual, 1))
 
         demands = {cells[0]: demand(cells[2:], number) for number, cells in self.lines("JUNCTIONS", 1)}
-        stores = {cells[0] for section in ("RESERVOIRS", "TANKS") for _, cells in self.lines(section, 1)}
+        stores = set(self.stores())
         listed: dict[str, _Demand] = {}
         for number, (name, *rest) in self.lines("DEMANDS", 2):
             if name in demands:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown, suggestion
-from netrel_cli.formats.networks.settings import FAILURE_KEYS, LIFE_KEYS
+from netrel_cli.formats.networks.settings import FAILURE_KEYS, QUANTITY_KEYS
 from netrel_cli.formats.text import units
 from netrel_cli.formats.text.options import ReadOptions
 
@@ -33,17 +33,33 @@ _SETTINGS = {
     "weibull_shape": "",
     "in_service": "",
 }
-_LINKS = _SETTINGS | {
-    "from": "source src origin start tail frombus fbus busfrom fromnode nodefrom fromnodeid fromid sourcenode "
-    "sourceid startnode initnode node1 nodea bus1 site1 sitea fromsite aend",
-    "to": "target destination dest dst sink end head tobus tbus busto tonode nodeto tonodeid toid targetnode "
-    "targetid destinationnode endnode termnode node2 nodeb bus2 site2 siteb tosite bend zend",
-    "id": "uid linkid edgeid",
-    "directed": "oneway",
-    "failure_rate_per_km": "",
-    "length": "",
-    "parallel": "",
+#: A table may have several columns for one kind of device, so each heading is a field of its own.
+KIND_OF_DEVICE = {
+    "breaker": "breaker",
+    "fuse": "breaker",
+    "protection": "breaker",
+    "switch": "switch",
+    "valve": "switch",
+    "disconnect": "switch",
+    "normally_open": "normally_open",
 }
+# A shapefile cuts its headings to ten letters.
+_DEVICES = dict.fromkeys(KIND_OF_DEVICE, "") | {"normally_open": "normallyo", "switching_time": ""}
+_LINKS = (
+    _SETTINGS
+    | _DEVICES
+    | {
+        "from": "source src origin start tail frombus fbus busfrom fromnode nodefrom fromnodeid fromid sourcenode "
+        "sourceid startnode initnode node1 nodea bus1 site1 sitea fromsite aend",
+        "to": "target destination dest dst sink end head tobus tbus busto tonode nodeto tonodeid toid targetnode "
+        "targetid destinationnode endnode termnode node2 nodeb bus2 site2 siteb tosite bend zend",
+        "id": "uid linkid edgeid",
+        "directed": "oneway",
+        "failure_rate_per_km": "",
+        "length": "",
+        "parallel": "",
+    }
+)
 #: These name the ends only together. Alone, `v` may be a voltage, and `bus1` is where a link starts.
 _PAIRED_ENDS = (("startnodename", "endnodename"), ("bus0", "bus1"), ("u", "v"))
 _NODES = _SETTINGS | {"weight": "customers", "through": ""}
@@ -51,8 +67,16 @@ _NODE_TABLE = _NODES | {"id": "node nodeid bus busid busi junction", "demand": "
 _SUPPLIES = _SETTINGS | {"id": "uid genuid supply supplyid", "node": "nodeid bus busid", "capacity": "cap pmax"}
 
 #: These are often headings of something else, so they are parsed only when a question needs them.
-LENIENT_FIELDS = ("failure_rate", "failure_rate_per_km", "length", "weibull_scale", "weibull_shape", "weight")
-NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", "cost", *LIFE_KEYS)
+LENIENT_FIELDS = (
+    "failure_rate",
+    "failure_rate_per_km",
+    "length",
+    "weibull_scale",
+    "weibull_shape",
+    "weight",
+    *_DEVICES,
+)
+NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", "cost", *QUANTITY_KEYS)
 
 _LONG_HEADINGS = ("capacity", "availability", "unavailability", "reliability", "unreliability", "directed")
 _LONGEST_HEADING = 200  # what follows is ignored, which keeps the search for a unit quick
@@ -89,10 +113,11 @@ NODE_TABLE = Vocabulary.of("nodes", _NODE_TABLE)
 NODE_ATTRIBUTES = Vocabulary.of("nodes", _NODES)
 SUPPLY_TABLE = Vocabulary.of("supplies", _SUPPLIES)
 CANDIDATE_TABLE = Vocabulary.of("candidates", _LINKS | {"cost": "price", "component": "link"}, without=("parallel",))
-_NO_SETTINGS = ("from", "to", "directed", "parallel", "in_service")
+_NO_SETTINGS = ("from", "to", "directed", "parallel", "in_service", *_DEVICES)
 SETTINGS_TABLE = Vocabulary.of("distributions", _LINKS | {"id": "uid component link linkid"}, without=_NO_SETTINGS)
-TABLES = {vocabulary.table: vocabulary for vocabulary in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE, CANDIDATE_TABLE)}
-KEY_FIELD = {"nodes": "id", "supplies": "node"}  # the one that no row of such a table can do without
+VALVE_TABLE = Vocabulary.of("valves", {"link": "linkid pipe pipeid", "node": "nodeid junction", "switching_time": ""})
+TABLES = {each.table: each for each in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE, VALVE_TABLE, CANDIDATE_TABLE)}
+KEY_FIELD = {"nodes": "id", "supplies": "node", "valves": "link"}  # the one that no row of such a table can do without
 
 
 class Column(NamedTuple):
@@ -143,7 +168,7 @@ def meaning_of(heading: str, vocabulary: Vocabulary) -> tuple[str, Column] | Non
     if field is None:
         stem, unit = _without_unit_words(heading)
         field, column = field_named(stem, vocabulary), Column(heading, unit, lenient=True)
-        if field not in LIFE_KEYS:
+        if field not in QUANTITY_KEYS:
             return None
     assert field
     field = _by_unit(field, column.unit, vocabulary)
@@ -189,11 +214,11 @@ def map_columns(headings: list[str], vocabulary: Vocabulary, options: ReadOption
 
 def _chosen_column(field: str, wanted: str, headings: list[str], place: Place) -> Column:
     """The option can add a unit that the heading lacks, as in `length=Length (mi)`."""
-    if field in ("in_service", "directed") and wanted not in headings and "=" in wanted:
+    if field in ("in_service", "directed", *KIND_OF_DEVICE) and wanted not in headings and "=" in wanted:
         name, _, value = wanted.rpartition("=")
         return Column(_heading_called(name, headings, place), true_when=value)
     heading = _heading_called(wanted, headings, place)
-    unit_words = _without_unit_words(heading)[1] if field in LIFE_KEYS else ""
+    unit_words = _without_unit_words(heading)[1] if field in QUANTITY_KEYS else ""
     return Column(heading, unit_of(wanted) or unit_of(heading) or unit_words)
 
 

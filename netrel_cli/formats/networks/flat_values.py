@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
 
-from netrel_cli.formats.networks.fields import LINK_TABLE, NODE_ATTRIBUTES, Column, meaning_of
+from netrel_cli.formats.networks.devices import devices_as_text, is_read_as_a_device
+from netrel_cli.formats.networks.fields import KIND_OF_DEVICE, LINK_TABLE, NODE_ATTRIBUTES, Column, meaning_of
 from netrel_cli.formats.networks.settings import settings_as_text, unreadable_as_text
 from netrel_cli.formats.text import numbers
 from netrel_cli.model.network import Link, Network, Node
@@ -22,13 +23,17 @@ def network_values(network: Network) -> dict[str, str]:
     return {key: text for key, text in texts.items() if text}
 
 
-def kept_attributes(attributes: Mapping[str, str], beside: Mapping[str, str] | None = None) -> dict[str, str]:
+def kept_attributes(
+    attributes: Mapping[str, str], beside: Mapping[str, str] | None = None, has_devices: bool = False
+) -> dict[str, str]:
     """Attributes, renamed where a reader would take them for a field, or where they would hide one `beside` them."""
 
     stated = {meaning[0] for key in beside or () if (meaning := _meaning(key))}
 
     def clashes(key: str) -> bool:
         field, _ = _meaning(key) or (None, None)
+        if field in KIND_OF_DEVICE:  # a column of labels, such as the kinds of valve, is read as an attribute again
+            return has_devices or is_read_as_a_device(attributes[key], field)
         return key in _RESERVED or key in (beside or ()) or field in stated or field not in (None, *_HARMLESS_FIELDS)
 
     return {f"attr_{key}" if clashes(key) else key: text for key, text in attributes.items()}
@@ -58,16 +63,24 @@ def node_values(node: Node) -> dict[str, str]:
     return setting_values(node.settings) | weight | ({} if node.through else {"through": "false"})
 
 
+def own_link_values(link: Link) -> dict[str, str]:
+    """Its settings and its devices."""
+    devices, time = devices_as_text(link.devices), link.devices.switching_time
+    if time and not numbers.is_number(devices.get("switching_time", "0")):
+        devices["switching_time"] = repr(float(time.value()))
+    return setting_values(link.settings) | devices
+
+
 def link_attributes(link: Link) -> dict[str, str]:
-    return unreadable_as_text(*link.settings.life) | dict(link.attributes)
+    return unreadable_as_text(*link.settings.life, link.devices.switching_time) | dict(link.attributes)
 
 
 def link_values(network: Network) -> list[dict[str, str]]:
     some_state = any(link.settings.capacity is not None for link in network.links)
     rows = []
     for link in network.links:
-        values = setting_values(link.settings)
+        values = own_link_values(link)
         if some_state and not link.settings.states_capacity:
             values["capacity"] = "1"
-        rows.append(values | kept_attributes(link_attributes(link), values))
+        rows.append(values | kept_attributes(link_attributes(link), values, network.has_devices))
     return rows

@@ -5,8 +5,9 @@ from __future__ import annotations
 from itertools import chain, islice, permutations
 
 from netrel_cli.errors import InputError, shown
+from netrel_cli.formats.networks.devices import is_read_as_a_device, of_a_piece
 from netrel_cli.formats.networks.features import Feature, Layer, Spot
-from netrel_cli.formats.networks.fields import Columns
+from netrel_cli.formats.networks.fields import KIND_OF_DEVICE, Columns
 from netrel_cli.formats.networks.frames import Frame
 from netrel_cli.formats.networks.point_layers import snap_metres
 from netrel_cli.formats.networks.settings import FAILURE_KEYS
@@ -51,15 +52,31 @@ def _in_pieces(
     if cut:
         fact = f"--snap cuts {len(cut)} lines that state {shown(whole[0])}, and each piece has the whole line's value"
         options.observer.warn(f"{layer.place.at(cut[0].line)}: {fact}; a rate would be shared by length")
-    found = []
+    of_devices, found = _headings_of_devices(lines, columns, options), []
     for line, own in zip(lines, pieces, strict=True):
         parts = [line._replace(spots=spots) for spots in own]
         lengths = [frame.kilometres(part.points()) for part in parts] if parts[1:] else []
         for number, length in enumerate(lengths):
             share = length / sum(lengths) if length else 0.0
-            parts[number] = parts[number]._replace(values=_of_a_piece(line.values, columns, number + 1, share))
+            values = _of_a_piece(line.values, columns, number + 1, share)
+            for heading in of_devices & values.keys():
+                values[heading] = of_a_piece(values[heading], number == 0, number == len(parts) - 1)
+            parts[number] = parts[number]._replace(values=values)
         found += parts
     return found
+
+
+def _headings_of_devices(lines: list[Feature], columns: Columns, options: ReadOptions) -> set[str]:
+    return {
+        column.heading
+        for field, column in columns.items()
+        if field in KIND_OF_DEVICE
+        and column.true_when is None
+        and (
+            field in options.columns.get("links", {})
+            or any(is_read_as_a_device(line.values.get(column.heading, ""), field) for line in lines)
+        )
+    }
 
 
 def _of_a_piece(values: dict[str, str], columns: Columns, number: int, share: float) -> dict[str, str]:

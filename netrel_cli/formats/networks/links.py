@@ -8,6 +8,7 @@ from typing import NamedTuple
 from netrel_cli.errors import BadValue, Place, listing, located, shown
 from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
+from netrel_cli.formats.networks.devices import devices_in
 from netrel_cli.formats.networks.directions import Way, directions_of
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
@@ -48,11 +49,11 @@ def links_from(
     copies, kept = _copies(cells), cells.in_service()
     settings = _with_capacities(cells, cells.settings())
     one_way = [way is not Way.BOTH for way in ways]
-    fields = ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, [None] * len(ids)
+    devices = devices_in(cells)
+    fields = ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, [None] * len(ids), devices
     links = rows_as(Link, zip(*fields, strict=True))
     if Way.BACKWARD in ways:
-        turned = (link._replace(tail=link.head, head=link.tail) for link in links)
-        links = [back if way is Way.BACKWARD else link for link, back, way in zip(links, turned, ways, strict=True)]
+        links = [_turned(link) if way is Way.BACKWARD else link for link, way in zip(links, ways, strict=True)]
     if copies or not all(kept):
         links = [
             link._replace(id=f"{link.id}#{copy}") if copy > 1 else link
@@ -61,6 +62,10 @@ def links_from(
         ]
     unit_is_unknown = "length" in cells.columns and not cells.columns["length"].unit
     return Links(tuple(links), is_stated, unit_is_unknown, unused.columns(cells))
+
+
+def _turned(link: Link) -> Link:
+    return link._replace(tail=link.head, head=link.tail, devices=link.devices.turned())
 
 
 def with_link_capacity(settings: Settings, options: ReadOptions) -> Settings:

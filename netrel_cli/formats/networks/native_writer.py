@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from netrel_cli.formats.networks.devices import devices_as_text
 from netrel_cli.formats.networks.flat_values import link_attributes
 from netrel_cli.formats.networks.native import NETWORK_FORMAT_VERSION
 from netrel_cli.formats.networks.settings import is_readable, settings_as_text, unreadable_as_text
@@ -50,7 +51,8 @@ def _native(network: Network) -> dict[str, Any]:
         }
         if link.reverse_capacity is not None:
             entry["reverse_capacity"] = _number(plain(link.reverse_capacity))
-        return _filled(entry | _native_settings(link.settings) | {"attributes": link_attributes(link)})
+        devices = {key: _number(text) for key, text in devices_as_text(link.devices).items()}
+        return _filled(entry | _native_settings(link.settings) | devices | {"attributes": link_attributes(link)})
 
     def node_entry(node: Node) -> dict[str, Any]:
         attributes = unreadable_as_text(*node.settings.life, node.weight) | dict(node.attributes)

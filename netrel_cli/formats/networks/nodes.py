@@ -34,7 +34,7 @@ def with_node_table(network: Network, rows: Rows, options: ReadOptions) -> Netwo
     cells = Cells(rows, NODE_TABLE, options, "node")
     names = [
         network.node_if_any(text, place) or text
-        for text, place in zip(_required(cells, "id"), rows.places, strict=True)
+        for text, place in zip(required_texts(cells, "id"), rows.places, strict=True)
     ]
     listed, out_of_service = nodes_from(cells, names)
     demands = cells.parsed("demand", numbers.number)
@@ -58,7 +58,8 @@ def with_node_table(network: Network, rows: Rows, options: ReadOptions) -> Netwo
             raise cells.fault(row, f"no link has it{suggestion(node.name, network.nodes)} (or add a column isolated)")
         nodes[node.name] = _updated(nodes[node.name], node) if node.name in nodes else node
     stated_demands = {name: demand for name, demand in zip(names, demands, strict=True) if demand is not None}
-    network = replace(network, nodes=nodes).with_unused(*unused.columns(cells))
+    are_demands = network.weights_are_demands and "weight" not in cells.columns
+    network = replace(network, nodes=nodes, weights_are_demands=are_demands).with_unused(*unused.columns(cells))
     return without_nodes(with_demands(network, stated_demands), out_of_service)
 
 
@@ -71,7 +72,7 @@ def with_supply_table(network: Network, rows: Rows, options: ReadOptions) -> Net
     """The table's supplies replace the network's own, and its sources."""
     cells = Cells(rows, SUPPLY_TABLE, options, "supply")
     cells.names = [name or f"supply{number}" for number, name in enumerate(cells.texts("id"), 1)]
-    at_nodes, kept = _required(cells, "node"), cells.in_service()
+    at_nodes, kept = required_texts(cells, "node"), cells.in_service()
     if not network.links:  # then the supplies and the demands are all that names the nodes
         named = {node: Node(node, place=place) for node, place in zip(at_nodes, rows.places, strict=True)}
         network = replace(network, nodes=named | dict(network.nodes))
@@ -89,7 +90,7 @@ def with_supply_table(network: Network, rows: Rows, options: ReadOptions) -> Net
     return with_supplies(network, supplies).with_unused(*unused.columns(cells))
 
 
-def _required(cells: Cells, field: str) -> Sequence[str]:
+def required_texts(cells: Cells, field: str) -> Sequence[str]:
     if field not in cells.columns:
         table, option = cells.vocabulary.table, cells.vocabulary.option(field)
         raise InputError(

@@ -39,15 +39,20 @@ def snap_metres(frame: Frame, place: Place, options: ReadOptions) -> float:
     return options.snap or 0.0
 
 
+def points_in_frame(layer: Layer, frame: Frame) -> tuple[list[Feature], Frame]:
+    """The layer's points in that system, if both are known; or else as they are, with their own."""
+    own = layer.frame()
+    if own == frame or not (own.can_measure and frame.can_measure):
+        return layer.points, own
+    moved = ((point, frame.taken_from(own, point.point(0))) for point in layer.points)
+    return [point._replace(spots=[(repr(x), repr(y))]) for point, (x, y) in moved], frame
+
+
 def with_point_layer(network: Network, table: str, layer: Layer, options: ReadOptions) -> Network:
     """For --nodes and --supplies."""
-    if not layer.points:
-        raise InputError(f"a layer of {table} needs points, and this has none", layer.place)
-    own, frame, points = layer.frame(), frame_of(network), layer.points
-    if own != frame and own.can_measure and frame.can_measure:
-        moved = (frame.taken_from(own, point.point(0)) for point in points)
-        points = [point._replace(spots=[(repr(x), repr(y))]) for point, (x, y) in zip(points, moved, strict=True)]
-        options, own = replace(options, snap=max(options.snap or 0.0, _MOVED_BY_A_TRANSFORM)), frame
+    points, own = points_in_frame(layer, frame_of(network))
+    if points is not layer.points:
+        options = replace(options, snap=max(options.snap or 0.0, _MOVED_BY_A_TRANSFORM))
     names = point_names(points, layer.place, options, table)
     if table == "nodes":
         return with_points(network, points, names, own, options, layer.place).with_unused(*layer.unused())

@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from netrel_cli.errors import BadValue, InputError, Place, listing, shown
 from netrel_cli.formats.networks.fields import NUMERIC_FIELDS, Columns
-from netrel_cli.formats.networks.settings import LIFE_KEYS, Unreadable
+from netrel_cli.formats.networks.settings import QUANTITY_KEYS, Unreadable
 from netrel_cli.formats.text.cell_texts import UNCALCULATED, NumberCell
 from netrel_cli.formats.text.delimited import CELLS, Line
 from netrel_cli.formats.text.escaping import unescape_formula
@@ -18,7 +18,7 @@ from netrel_cli.formats.text.units import split_quantity
 from netrel_cli.model.network import NO_ATTRIBUTES, Attributes
 
 _NOT_PLAIN = re.compile(r"[, '\u00a0\u202f\u2019]|\.\d*\.")
-_WITH_UNITS = frozenset(LIFE_KEYS) - {"weibull_shape"}
+_WITH_UNITS = frozenset(QUANTITY_KEYS) - {"weibull_shape"}
 
 
 class Rows(ABC):
@@ -134,7 +134,7 @@ class SheetRows(Rows):
             for cell, place in zip(own, self.places, strict=True):
                 if cell not in plain and not isinstance(cell, NumberCell):
                     try:
-                        digits, unit = _split(cell) if field in LIFE_KEYS else (cell, "")
+                        digits, unit = _split(cell) if field in QUANTITY_KEYS else (cell, "")
                         plain[cell] = f"{notation.plain(digits, probability=field in ('p', 'q'))} {unit}".rstrip()
                     except BadValue as error:
                         if not column.lenient:

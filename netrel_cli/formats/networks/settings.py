@@ -34,8 +34,10 @@ _PARSERS: dict[str, Callable[[str, str], Fraction]] = {
     "weibull_scale": partial(_above_zero, units.hours),
     "weibull_shape": partial(_above_zero, numbers.number),
     "weight": numbers.number,
+    "switching_time": units.hours,
 }
 LIFE_KEYS = Life._fields
+QUANTITY_KEYS = (*LIFE_KEYS, "switching_time")  # a heading may end in their unit
 #: Each says how likely a component is to be down, so it takes the place of any other.
 FAILURE_KEYS = ("p", "q", "states", "mttf", "mtbf", "failure_rate", "failure_rate_per_km")
 ODDS_KEYS = ("p", "q", "mtbf", *LIFE_KEYS)

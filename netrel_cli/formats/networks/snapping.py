@@ -36,8 +36,10 @@ class Touch(NamedTuple):
     metres: float
 
 
-def nearest_touches(points: Sequence[Point], lines: Sequence[list[Point]], metres: float, frame: Frame) -> list[Touch]:
-    """For each point and each line that comes within so many metres of it, but does not end at it."""
+def nearest_touches(
+    points: Sequence[Point], lines: Sequence[list[Point]], metres: float, frame: Frame, at_ends_too: bool = False
+) -> list[Touch]:
+    """For each point and each line that comes within so many metres of it, but by default does not end at it."""
     if not points or not lines:
         return []
     vertices, lengths = np.array(list(chain.from_iterable(lines))), np.array(list(map(len, lines)))
@@ -58,7 +60,7 @@ def nearest_touches(points: Sequence[Point], lines: Sequence[list[Point]], metre
         along = np.clip(-(start * way).sum(axis=1) / np.maximum((way * way).sum(axis=1), _ROUNDING**2), 0, 1)
         apart = np.hypot(*(start + along[:, None] * way).T)
         ends_there = [(vertices[end] == at[point]).all(axis=1) for end in (firsts[line], (firsts + lengths - 1)[line])]
-        kept = (apart <= metres + _ROUNDING) & ~ends_there[0] & ~ends_there[1]
+        kept = (apart <= metres + _ROUNDING) & (at_ends_too | ~(ends_there[0] | ends_there[1]))
         for row in zip(
             *(each[kept].tolist() for each in (point, line, vertex - firsts[line], along, apart)), strict=True
         ):

@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from netrel_cli.control import Observer
 from netrel_cli.errors import Place, listing, shown
 from netrel_cli.formats.networks.cells import Cells
-from netrel_cli.formats.networks.fields import folded, meaning_of, misspelt_field
+from netrel_cli.formats.networks.devices import is_no_device
+from netrel_cli.formats.networks.fields import KIND_OF_DEVICE, field_named, folded, meaning_of, misspelt_field
 from netrel_cli.formats.text import numbers
 from netrel_cli.model.geography import PLACE_ATTRIBUTES
 from netrel_cli.model.network import Unused
@@ -90,7 +91,18 @@ def columns(cells: Cells) -> tuple[Unused, ...]:
 
 
 def _doubt_about(heading: str, cells: Cells) -> str:
-    return _as_a_status(heading, cells) or _as_a_count(heading, cells) or _as_a_field(heading, cells)
+    doubts = (find(heading, cells) for find in (_as_devices, _as_a_status, _as_a_count, _as_a_field))
+    return next(filter(None, doubts), "")
+
+
+def _as_devices(heading: str, cells: Cells) -> str:
+    field = field_named(heading, cells.vocabulary)
+    if field not in KIND_OF_DEVICE:
+        return ""
+    labels = [text for text in dict.fromkeys(cells.rows.cells(heading)) if not is_no_device(text)]
+    fact = f"{shown(heading)} ({listing(labels, 3)}) does not say from, to or both, and is not used"
+    advice = f"with {cells.vocabulary.option(field, heading)}, any label or true means both ends"
+    return f"{fact}; {advice}" if labels else ""
 
 
 def _as_a_status(heading: str, cells: Cells) -> str:

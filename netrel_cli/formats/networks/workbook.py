@@ -10,7 +10,7 @@ from netrel_cli.formats.networks.edge_list import read_table
 from netrel_cli.formats.networks.side_tables import with_side_table
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
-from netrel_cli.model.network import Network
+from netrel_cli.model.network import Network, Unused
 
 
 def read_workbook(source: Source, options: ReadOptions) -> Network:
@@ -29,6 +29,11 @@ def read_workbook(source: Source, options: ReadOptions) -> Network:
     for table, sheet in tables.items():
         network = with_side_table(network, table, source.on_sheet(sheet), replace(options, header=None))
     rest = (name for name in book.names if name != links and name not in tables.values())
-    return replace(network, place=source.place).with_unused(
-        *(unused.data(f"the sheet {shown(name)}", source.place) for name in rest)
-    )
+    return replace(network, place=source.place).with_unused(*(_unused_sheet(name, source, options) for name in rest))
+
+
+def _unused_sheet(name: str, source: Source, options: ReadOptions) -> Unused:
+    sheet = unused.data(f"the sheet {shown(name)}", source.place)
+    if name.strip().casefold() != "valves" or options.has_valves:
+        return sheet
+    return sheet._replace(doubt=f"{sheet.what} is not used; to read it, pass this workbook as --valves too")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from netrel_cli.control import Observer
 from netrel_cli.formats.networks.catalogue import FORMATS, Holds
 from netrel_cli.model.network import Network, Question
+from netrel_cli.model.overrides import with_switching_times_stated
 from netrel_cli.model.quantities import Settings
 
 
@@ -16,7 +17,7 @@ def network_text(network: Network, file_format: str, observer: Observer) -> str:
         from netrel_cli.formats.networks.geojson_writer import Map
 
         Map(network).warn_of_doubts(observer)
-    return write(network)
+    return write(with_switching_times_stated(network))
 
 
 def left_out(network: Network, file_format: str) -> list[str]:

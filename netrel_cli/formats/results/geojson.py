@@ -13,8 +13,8 @@ from netrel_cli.model.result import Result
 def write_geojson(result: Result, file: BinaryIO) -> None:
     """A component with no place, such as a risk group, is a feature without a geometry."""
     network = result.network
-    if network is None or {"node", "component"}.isdisjoint(result.columns):
-        raise InputError("only the rows of nodes or components, from `service` and `importance`, can be GeoJSON")
+    if network is None or {"node", "component", "zone"}.isdisjoint(result.columns):
+        raise InputError("only the rows of nodes, components or zones, as from `service`, can be GeoJSON")
     places = Map(network)
     links = {link.id: link for link in network.links}
     nodes = {f"node {name}": name for name in network.nodes if name in links}
@@ -23,6 +23,10 @@ def write_geojson(result: Result, file: BinaryIO) -> None:
     def geometry(row: dict[str, Any]) -> tuple[str, Any]:
         if "node" in row:
             return places.point(row["node"])
+        if "zone" in row and row["links"]:
+            return "MultiLineString", [course for name in row["links"] if (course := places.line(links[name])[1])]
+        if "zone" in row:
+            return places.point(row["nodes"][0])
         name = row["component"]
         return places.line(links[name]) if name in links else places.point(nodes.get(name, name))
 

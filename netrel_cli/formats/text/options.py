@@ -22,5 +22,6 @@ class ReadOptions:
     sheet: str | None = None
     layer: str | None = None
     snap: float | None = None  # metres
+    has_valves: bool = False  # in a file of their own
     link_capacity: str | None = None
     observer: Observer = field(default_factory=Observer)

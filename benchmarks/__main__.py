@@ -4,6 +4,7 @@ import sys
 
 from benchmarks import groups
 from benchmarks.adequacy import adequacy
+from benchmarks.devices import devices
 from benchmarks.harness import machine
 from benchmarks.infrastructure import infrastructure
 from benchmarks.methods import methods
@@ -29,6 +30,7 @@ TABLES = (
     planning,
     scaling,
     zones,
+    devices,
 )
 
 if __name__ == "__main__":

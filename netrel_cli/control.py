@@ -62,12 +62,20 @@ class OutOfTime(LimitError):
         super().__init__("the time limit ran out")
 
 
+@dataclass
+class Tally:
+    """The effort of all a job's sweeps so far, for a search that asks many questions."""
+
+    effort: int = 0
+
+
 @dataclass(frozen=True)
 class Control:
     memory: int = DEFAULT_MEMORY
     jobs: int = 1
     observer: Observer = field(default_factory=Observer)
     deadline: float | None = None
+    tally: Tally = field(default_factory=Tally)
 
     @property
     def spare_memory(self) -> int:

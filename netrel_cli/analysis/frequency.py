@@ -7,6 +7,7 @@ times the component's Birnbaum importance, summed over the components.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 from netrel_cli.errors import BadValue, InputError, shown
@@ -64,6 +65,13 @@ def faults_a_year(settings: Settings) -> float:
         raise BadValue("it has no probability")
     cycles = _cycle_rate(settings, "a rate")
     return cycles and cycles / settings.odds()[1]
+
+
+def repair_hours(settings: Settings) -> float:
+    """0 if it states none that can be read. `cycle_rates` has refused that where it matters."""
+    with suppress(BadValue):
+        return float(settings.life.mttr.value()) if settings.life.mttr else 0.0
+    return 0.0
 
 
 def mean_hours(share: float, frequency: float | None) -> float | None:

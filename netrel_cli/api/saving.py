@@ -6,10 +6,12 @@ from pathlib import PurePath
 from typing import BinaryIO
 
 from netrel_cli.api.options import FilePath, choice
+from netrel_cli.control import Observer
 from netrel_cli.errors import InputError, shown
 from netrel_cli.formats.networks.catalogue import FORMATS, OUTPUT_FORMATS, format_by_extension
 from netrel_cli.formats.results.writer import write_csv, write_json
 from netrel_cli.formats.text.atomic import atomic_file
+from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result
 
 
@@ -28,11 +30,11 @@ def result_format(path: FilePath) -> str:
     return {".json": "json", ".geojson": "geojson"}.get(PurePath(path).suffix.lower(), "csv")
 
 
-def network_format(path: FilePath | None) -> str:
+def network_format(path: FilePath | None, advice: str = "; pass --format") -> str:
     chosen = "yaml" if path is None else format_by_extension(PurePath(path))
     if chosen is None or chosen not in OUTPUT_FORMATS:
         extensions = ", ".join(extension for name in OUTPUT_FORMATS for extension in FORMATS[name].extensions)
-        raise InputError(f"{shown(path)} does not end in one of {extensions}; pass --format")
+        raise InputError(f"{shown(path)} does not end in one of {extensions}{advice}")
     return chosen
 
 
@@ -57,6 +59,14 @@ def write(result: Result, path: FilePath, format: str | None = None) -> None:
     choice(format, "format", tuple(RESULT_WRITERS))
     with atomic_file(path) as file:
         RESULT_WRITERS[format or result_format(path)](result, file)
+
+
+def network_as_text(network: Network, file_format: str, observer: Observer) -> str:
+    from netrel_cli.formats.networks.writer import left_out, network_text
+
+    if lost := left_out(network, file_format):
+        observer.warn(f"the {file_format} file leaves out {'; '.join(lost)}")
+    return network_text(network, file_format, observer)
 
 
 def saved(text: str, path: FilePath | None) -> str:

@@ -63,6 +63,7 @@ def jobs() -> Iterator[Job]:
     yield Job("report", _grid(4, p=0.9), {})
     switched = _grid(3, **repaired, switch="from") | {"risk_groups": [{"members": ["e1", "e5"], **repaired}]}
     yield Job("report", switched, {"service": True, "switching_time": 0.5})
+    yield Job("upgrade", switched, {"service": True, "switching_time": 0.5, "add": {"valve": 1}, "budget": 1})
 
 
 def _sweeps() -> Iterator[Job]:

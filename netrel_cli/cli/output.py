@@ -47,8 +47,11 @@ def _session(arguments: dict[str, Any]) -> Iterator[tuple[str | None, Terminal]]
     path = arguments.pop("output")
     path = None if path == "-" else path
     inputs = [arguments[name] for name in _INPUTS if arguments.get(name)]
-    if path and os.path.isfile(path) and any(os.path.exists(each) and os.path.samefile(each, path) for each in inputs):
-        raise InputError(f"{path} is an input; give the output another name")
+    for output in filter(None, (path, arguments.get("save"))):
+        if os.path.isfile(output) and any(os.path.exists(each) and os.path.samefile(each, output) for each in inputs):
+            raise InputError(f"{output} is an input; give the output another name")
+    if path and os.path.realpath(path) == os.path.realpath(arguments.get("save") or os.devnull) != os.devnull:
+        raise InputError("-o and --save name the same file")
     if "network" in arguments:
         arguments["observer"] = terminal
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import IntFlag
+from fractions import Fraction
 from typing import NamedTuple
 
 from netrel_cli.model.life import Stated
@@ -53,5 +54,6 @@ class Devices(NamedTuple):
 
 
 NO_DEVICES = Devices()
+AT_ONCE = Stated("switching_time", "0", lambda *_: Fraction(0))
 DEVICE_KINDS = ("breaker", "switch", "normally_open")
 SIDES = (Ends.FROM, Ends.TO)

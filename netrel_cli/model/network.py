@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from netrel_cli.errors import InputError, Place, listing, shown, suggestion
-from netrel_cli.model.devices import NO_DEVICES, Devices
+from netrel_cli.model.devices import NO_DEVICES, Devices, Ends
 from netrel_cli.model.life import Stated
 from netrel_cli.model.quantities import Capacity, Settings
 
@@ -27,6 +27,9 @@ class Link(NamedTuple):
     place: Place
     reverse_capacity: Capacity | None = None  # of a two-way link that carries less from its head to its tail
     devices: Devices = NO_DEVICES
+
+    def name_of(self, end: Ends) -> str:
+        return f"{self.id}@{self.tail if end is Ends.FROM else self.head}"
 
 
 class Node(NamedTuple):

@@ -55,6 +55,11 @@ class Settings(NamedTuple):
     def states_capacity(self) -> bool:
         return self.capacity is not None or self.states is not None
 
+    @property
+    def can_carry(self) -> bool:
+        """At its best."""
+        return bool(self.states.states[-1]) if self.states else self.capacity != 0
+
     def odds(self) -> tuple[float, float]:
         """The probabilities of being down and up, which are NaN if nothing gives them. Raises BadValue."""
         if self.availability:

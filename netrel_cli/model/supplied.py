@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from netrel_cli.errors import Place
+from netrel_cli.model.devices import NO_DEVICES, Devices
 from netrel_cli.model.quantities import Capacity, Settings
 
 
@@ -49,7 +50,7 @@ class Profile(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """An upgrade that could be bought: other settings for a component, or else a new link."""
+    """An upgrade that could be bought: other settings or more devices for a component, or else a new link."""
 
     id: str
     cost: Fraction
@@ -58,3 +59,5 @@ class Candidate(NamedTuple):
     component: str = ""
     ends: tuple[str, str] = ("", "")
     directed: bool | None = None
+    devices: Devices = NO_DEVICES
+    is_exclusive: bool = True  # of the other such candidates for its component

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from netrel_cli.control import Observer
 from netrel_cli.errors import InputError, listing, shown, suggestion
+from netrel_cli.model.devices import NO_DEVICES, SIDES, Devices
+from netrel_cli.model.life import Stated
 from netrel_cli.model.network import NO_ATTRIBUTES, Component, Link, Network, Node
-from netrel_cli.model.quantities import Settings
+from netrel_cli.model.overrides import with_devices
+from netrel_cli.model.quantities import ONE, Settings
 from netrel_cli.model.supplied import Candidate
 
 Kind = Literal["link", "node", "supply", "risk group", "component"]
@@ -43,10 +47,12 @@ def upgrades_of(network: Network, candidates: Sequence[Candidate], new_link: Lin
         if candidate.component:
             target = _target(candidate, parts)
             settings = parts[target].settings.replaced_by(candidate.settings)
-            link = links[target[1]]._replace(settings=settings, place=candidate.place) if target[0] == "link" else None
-            if link and candidate.directed not in (None, link.directed):
-                fault = "it cannot change a link's direction; list a new link for the other way"
+            link = links[target[1]] if target[0] == "link" else None
+            if fault := _fault_of(candidate, link):
                 raise InputError(f"candidate {shown(candidate.id)}: {fault}", candidate.place)
+            link = link and link._replace(
+                settings=settings, devices=link.devices.with_more(candidate.devices), place=candidate.place
+            )
             found.append(Upgrade(candidate, target, parts[target], link, settings))
         else:
             tail, head = (
@@ -55,8 +61,55 @@ def upgrades_of(network: Network, candidates: Sequence[Candidate], new_link: Lin
             directed = new_link.directed if candidate.directed is None else candidate.directed
             settings = new_link.settings.replaced_by(candidate.settings)
             link = Link(f"candidate {candidate.id}", tail, head, directed, settings, NO_ATTRIBUTES, candidate.place)
-            found.append(Upgrade(candidate, ("link", link.id), None, link, settings))
+            found.append(
+                Upgrade(candidate, ("link", link.id), None, link._replace(devices=candidate.devices), settings)
+            )
     return found
+
+
+def _fault_of(candidate: Candidate, link: Link | None) -> str:
+    if link is None:
+        return "only a link has devices" * (candidate.devices != NO_DEVICES)
+    if candidate.directed not in (None, link.directed):
+        return "it cannot change a link's direction; list a new link for the other way"
+    return "only a new link can be normally_open" * bool(candidate.devices.normally_open & ~link.devices.normally_open)
+
+
+def device_candidates(network: Network, word: str, cost: Fraction) -> list[Candidate]:
+    """A valve, a switch or a breaker at each link end that has no such device, and no better one."""
+    found, outdone = [], (None, "switch") if word == "breaker" else (None,)
+    for link in (link for link in network.links if link.tail != link.head):
+        for end in (end for end in SIDES if link.devices.kind_at(end) in outdone):
+            devices = Devices(breaker=end) if word == "breaker" else Devices(switch=end)
+            candidate = Candidate(f"{word} {link.name_of(end)}", cost, Settings(), link.place, link.id)
+            found.append(candidate._replace(devices=devices, is_exclusive=False))
+    return found
+
+
+def upgraded(network: Network, upgrades: Sequence[Upgrade]) -> Network:
+    """A new link has its candidate's id, unless something has that already. A new node is no customer."""
+    taken = {name for _, name in parts_of(network)} if any(not each.before for each in upgrades) else set()
+    new = [
+        each.link._replace(id=each.link.id if each.candidate.id in taken else each.candidate.id, settings=each.settings)
+        for each in upgrades
+        if each.link and not each.before
+    ]
+    devices: defaultdict[str, Devices] = defaultdict(Devices)
+    for each in (each for each in upgrades if each.link and each.before):
+        devices[each.target[1]] = devices[each.target[1]].with_more(each.candidate.devices)
+    settings = {each.target: each.settings for each in upgrades if each.before and each.candidate.is_exclusive}
+    changed = with_devices(with_changed(network, settings) if settings else network, devices)
+    if any(end not in network.nodes for link in new for end in (link.tail, link.head)):
+        changed = _with_weights_stated(changed)
+    return with_new_links(changed, new) if new else changed
+
+
+def _with_weights_stated(network: Network) -> Network:
+    """Where nothing gives them, every node has a weight of 1."""
+    if network.demands or any(node.weight for node in network.nodes.values()):
+        return network
+    one = Stated("weight", "1", lambda *_: ONE)
+    return replace(network, nodes={name: node._replace(weight=one) for name, node in network.nodes.items()})
 
 
 def _target(candidate: Candidate, parts: Mapping[Target, Component]) -> Target:

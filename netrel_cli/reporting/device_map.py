@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from netrel_cli.analysis.commands.zones import ZoneFindings, device_name
+from netrel_cli.analysis.commands.zones import ZoneFindings
 from netrel_cli.formats.results.quoted_figures import brief
 from netrel_cli.model.devices import SIDES
 from netrel_cli.model.geography import Point
@@ -33,7 +33,7 @@ def device_places(network: Network, drawing: Drawing) -> dict[str, dict[str, Poi
             if kind := link.devices.kind_at(SIDES[side]):
                 share = min(_ALONG, _FURTHEST / (math.dist(end, onward) or 1.0))
                 x, y = (round(a + share * (b - a), 1) for a, b in zip(end, onward, strict=True))
-                places[kind][device_name(link, side)] = x, y
+                places[kind][link.name_of(SIDES[side])] = x, y
     return places
 
 

@@ -119,7 +119,7 @@ def test_the_search_alone_finds_the_best_and_a_stopped_one_has_a_true_floor(seed
     plans = list(every_plan(network, candidates, lambda each: netrel.reliability(each).rows[0]["unreliability"]))
     monkeypatch.setattr(search, "swapped", lambda choices, *_: Plan((), 0, choices.outlook(()).unreliability))
     assert_best(netrel.upgrade(network, candidates=candidates, budget=[4, 9, 14]).rows, plans)
-    monkeypatch.setattr("netrel_cli.analysis.commands.upgrade._SEARCH_WORK", 0)
+    monkeypatch.setattr("netrel_cli.analysis.commands.upgrade_on_a_circuit._SEARCH_WORK", 0)
     (row,) = netrel.upgrade(network, candidates=candidates, budget=12).rows
     assert not row["optimal"]
     assert row["floor"] <= min(value for value, cost, _ in plans if cost <= 12) < row["unreliability"]

@@ -71,7 +71,7 @@ def test_an_upgrades_figure_is_that_of_the_upgraded_network(network, service):
 
 def test_so_it_is_where_candidates_far_from_what_was_dropped_shrink_every_weight(monkeypatch):
     """Each weak link has a plan that makes both its modes less likely than some other plan does."""
-    monkeypatch.setattr("netrel_cli.analysis.commands.upgrade._SEARCH_WORK", 10**9)
+    monkeypatch.setattr("netrel_cli.analysis.commands.upgrade_on_a_circuit._SEARCH_WORK", 10**9)
     network = uneven(grid_edges(9), 0.004) | {"sink": "far"}
     network["links"] += [{"id": f"w{n}", "from": "81", "to": "far", "q": 0.9} for n in range(70)]
     grades = [("mid", 1, 0.5), ("best", 1000, 0.001)]

@@ -192,3 +192,37 @@ def test_wide_zones_are_risk_groups_on_perfect_links(network):
             for each in (one_end, twin)
         )
         assert ours == close(theirs)
+
+
+@pytest.mark.parametrize("method", ["auto", "sweep", "mc"])
+def test_loads_in_one_zone_each_follow_the_profile(tmp_path, method):
+    links = [{"from": "s", "to": "a", "switch": "from", "p": 0.9}, {"from": "a", "to": "b", "p": 1}]
+    network = {"source": "s", "demands": {"a": 1, "b": 1}, "defaults": {"capacity": 10}, "links": links}
+    for profile in ("factor\n1\n2\n", "a,b\n2,0\n1,3\n"):
+        (tmp_path / "p.csv").write_text(profile)
+        rows = netrel_cli.adequacy(network, profile=tmp_path / "p.csv", by_period=True, method=method).rows
+        assert [row["shortfall"] for row in rows] == close([0.2, 0.4], rel=0.05)
+
+
+def test_the_ends_of_a_tie_inside_a_zone_fare_differently():
+    ends = [("s", "a", {"breaker": "both", "p": 0.999}), ("s", "b", {"breaker": "both", "p": 0.999})]
+    ends += [("a", "b", {"directed": True, "p": 1}), ("a", "b", {"normally_open": "from", "switching_time": 2, "p": 1})]
+    links = [{"id": f"e{at}", "from": a, "to": b, "mttr": 10, **more} for at, (a, b, more) in enumerate(ends)]
+    network = {"source": ["s"], "links": links, "nodes": {name: {} for name in "sab"}}
+    risks = naive_zones.service(network)[0]
+    rows = netrel_cli.service(network).rows
+    assert [row["unreliability"] for row in rows] == close([risks[name] for name in "sab"])
+    assert [row["status"] for row in rows] == ["exact", "first-order", "exact"]
+
+
+def test_a_link_that_never_carries_has_no_faults():
+    spare = {"from": "a", "to": "b", "switch": "from", "switching_time": 2, "capacity": 0, "p": 0.9, "mttr": 10}
+    network = {"source": "s", "links": [{"from": "s", "to": "a", "breaker": "from", "p": 1}, spare]}
+    (row,) = netrel_cli.service(network, sink="a", frequency=True).rows
+    assert (row["unreliability"], row["frequency"], row["status"]) == (0, 0, "exact")
+
+
+def test_nothing_serves_a_customer_behind_a_node_that_passes_nothing():
+    links = [{"from": "c", "to": "e", "p": 0.9}, {"from": "e", "to": "a", "p": 0.8, "directed": True}]
+    network = {"source": ["a", "c"], "nodes": {"c": {"capacity": 0}}, "demands": {"e": 1}, "links": links}
+    assert [row["birnbaum"] for row in netrel_cli.importance(network, service=True)] == [0, 0]

@@ -131,3 +131,61 @@ def test_only_tables_and_reports_say_that_links_fail_alone(netrel):
         "--frequency --format table --valve-links a",
     ):
         assert note not in netrel(f"service {line} {other}").out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{MILLBROOK} --add valve=2 --budget 8,4",
+        f"{MILLBROOK} --add valve=30 --candidates @millbrook-upgrades.csv --budget 130",
+        "@millbrook.inp --link-rate-per-km 0.2 --link-mttr 10 --candidates @millbrook-upgrades.csv --budget 130",
+        "n.csv --source sub --switching-time 1 --add breaker=1 --add switch=0.25 --budget 1.5",
+        "n.csv --source sub --candidates c.csv --budget 2",
+    ],
+)
+def test_a_saved_network_has_the_figure_of_the_last_budget(netrel, line):
+    junction = "id,cost,from,to,mttf,mttr,breaker\nx,1,sub,new,9000,5,from\ny,1,new,n2,9000,5,to\n"
+    *_, row = netrel(f"upgrade {line} --service --save better.yaml", n_csv=RING, c_csv=junction).rows
+    (summary,) = netrel("service better.yaml --summary").rows
+    assert row["upgrades"]
+    assert (float(row["unreliability"]), row["status"]) == (close(float(summary["unreliability"])), summary["status"])
+    assert (row["optimal"], row["floor"]) == ("true", row["unreliability"])
+
+
+def test_added_devices_are_named_by_their_ends(netrel):
+    (row,) = netrel("upgrade n.csv --source well --valve-links a --sink n1 --add valve=3 --budget 4", n_csv=PIPES).rows
+    assert (row["upgrades"], row["cost"], float(row["unreliability"])) == ("valve b@n1", "3", close(0.1))
+
+
+def test_a_first_device_is_never_an_upgrade_on_links_that_fail_alone(netrel):
+    reline = "id,cost,component,q\nreline,1,a,0.01\n"
+    run = netrel(
+        "upgrade n.csv --source well --service --add valve=1 --candidates c.csv --budget 2", n_csv=PIPES, c_csv=reline
+    )
+    assert (run.column("upgrades", str), run.column("optimal", str)) == (["reline"], ["true"])
+    assert "the network has no devices" in run.err
+
+
+@pytest.mark.parametrize(
+    ("options", "candidates", "words"),
+    [
+        ("", "", ["--candidates, or --add"]),
+        ("--add vlave=1", "", ["did you mean 'valve'"]),
+        ("--add valve", "", ["as in valve=300"]),
+        ("--add valve=-1", "", ["--add"]),
+        ("--add switch=1", "", ["n.csv, line 2", "no switching time"]),
+        ("--add breaker=1 --save n.csv", "", ["is an input"]),
+        ("--add breaker=1 --save new.inp", "", ["does not end in one of"]),
+        ("--candidates c.csv", "switch\nx,1,a,middle", ["c.csv, line 2", "from, to or both"]),
+        ("--candidates c.csv", "switch\nx,1,a,to", ["c.csv, line 2", "no switching time"]),
+        ("--candidates c.csv", "breaker\nx,1,n1,to", ["c.csv, line 2", "only a link has devices"]),
+        ("--candidates c.csv", "normally_open\nx,1,b,to", ["c.csv, line 2", "only a new link"]),
+    ],
+)
+def test_bad_candidates_are_named(netrel, options, candidates, words):
+    run = netrel(
+        f"upgrade n.csv --source sub --service --budget 1 {options}",
+        n_csv=RING,
+        c_csv=f"id,cost,component,{candidates}\n",
+    )
+    run.refused(*words)

@@ -5,7 +5,7 @@ A zone's gates start out on all the edges in it and around it. That is right as 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from netrel_cli.algorithms.system import Edge, System
@@ -13,14 +13,21 @@ from netrel_cli.support.disjoint_sets import DisjointSets
 
 
 def contracted(
-    system: System, gates_at: Mapping[int, tuple[int, ...]], zone_gates: Mapping[int, int], enough: int
+    system: System,
+    gates_at: Mapping[int, tuple[int, ...]],
+    zone_gates: Mapping[int, int],
+    ties: Iterable[int],
+    enough: int,
 ) -> tuple[System, Sequence[int]]:
     """The same system for all values up to `enough`, and the node that each has become.
 
     For each node in a zone with a gate, `zone_gates` has that, and `gates_at` has it with those of any risk groups.
+    The components of `ties` are never contracted: until one closes, its two ends fare differently.
     """
     is_ample = [modes.capacities[0] >= enough for modes in system.modes]
     limits = {node: component for node, component in system.node_components.items() if not is_ample[component]}
+    for tie in ties:
+        is_ample[tie] = False
     joined = DisjointSets()
     for tail, head, directed, component, gates in system.edges:
         is_inside = is_ample[component] and gates == gates_at.get(tail) == gates_at.get(head)

@@ -22,6 +22,9 @@ from netrel_cli.jit import Array, kernel
 NEVER = math.inf
 AT_LAST = np.finfo(float).max  # a time by which all switching is done
 
+#: What is at a link's end. Of several devices, the later kind counts. A link that is not built yet is absent.
+SOLID, SWITCH, BREAKER, OPEN, ABSENT = range(5)
+
 
 class Plant(NamedTuple):
     """The last element is the root, which feeds the supplies."""
@@ -42,10 +45,26 @@ class Timing(NamedTuple):
     opens: Array
     closes: Array
 
+    @staticmethod
+    def of(kinds: Array, hours: Array) -> Timing:
+        """From each link's two kinds and its switching time. A seat that is solid follows, and one that is apart."""
+        timing = Timing(np.append(np.empty(kinds.size), (NEVER, 0.0)), np.zeros(kinds.size + 2))
+        fill_timing(kinds, hours, timing)
+        return timing
+
     def times(self) -> list[float]:
         """Those after 0 at which anything changes."""
         every = np.unique(np.concatenate(self))
         return list(every[(every > 0) & (every < NEVER)].tolist())
+
+
+@kernel
+def fill_timing(kinds: Array, hours: Array, timing: Timing) -> None:
+    for link in range(len(hours)):
+        for side in range(2):
+            kind = kinds[link, side]
+            timing.opens[2 * link + side] = NEVER if kind == SOLID else hours[link] if kind == SWITCH else 0.0
+            timing.closes[2 * link + side] = NEVER if kind == ABSENT else hours[link] if kind == OPEN else 0.0
 
 
 @kernel

@@ -19,7 +19,7 @@ from netrel_cli.control import Control, without_garbage_collection
 from netrel_cli.errors import BadValue
 from netrel_cli.jit import Array
 from netrel_cli.model.devices import SIDES
-from netrel_cli.model.network import Link, Network
+from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Settings
 from netrel_cli.model.result import Result, Row
 
@@ -100,12 +100,8 @@ class _Zones:
             link, side = links[seat // 2], seat % 2
             if link.devices.kind_at(SIDES[side]) in ("breaker", "switch"):
                 for zone in at_seats[seat].tolist():
-                    found[zone].append(device_name(link, side))
+                    found[zone].append(link.name_of(SIDES[side]))
         return found
-
-
-def device_name(link: Link, side: int) -> str:
-    return f"{link.id}@{link.head if side else link.tail}"
 
 
 def _rate_if_known(settings: Settings) -> float:

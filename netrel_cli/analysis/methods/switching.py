@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
-from netrel_cli.algorithms.zones.plant import Plant
+from netrel_cli.algorithms.zones.plant import Plant, Timing
 from netrel_cli.algorithms.zones.switching import Faults, Switching
-from netrel_cli.analysis.frequency import cycle_rates
+from netrel_cli.analysis.frequency import cycle_rates, repair_hours
 from netrel_cli.analysis.problems.service import ServiceProblem
 from netrel_cli.analysis.problems.zones import Equipment
 from netrel_cli.control import Control, without_garbage_collection
-from netrel_cli.errors import BadValue
 from netrel_cli.jit import Array
 from netrel_cli.model.life import HOURS_A_YEAR
 from netrel_cli.model.network import Component
@@ -41,9 +39,9 @@ class ServiceSwitching:
         with without_garbage_collection():
             equipment = Equipment(service.problem.network)
             self._elements = {node: equipment.nodes[name] for name, node in service.customers.items()}
-            if (timing := equipment.timing()).times():
+            if (timing := Timing.of(equipment.kinds, equipment.switching_hours())).times():
                 components = service.problem.components
-                self._switching = Switching(_plant(equipment, components), timing, faults_of(equipment, components))
+                self._switching = Switching(_plant(equipment, components), timing, _faults(equipment, components))
 
     def by_customer(self) -> dict[int, Added]:
         """For those who have any."""
@@ -78,26 +76,27 @@ def _with_switching(found: Effects, hours: Array, faults: Faults) -> Effects:
     return Effects(found.unreliability + total, by_component, found.error)
 
 
-def faults_of(equipment: Equipment, components: list[Component]) -> Faults:
+def _faults(equipment: Equipment, components: list[Component]) -> Faults:
     rates, cycles = cycle_rates(components, "switching"), np.zeros(len(components))
     cycles[list(rates)] = list(rates.values())
-    hours = {key: _repair_hours(own) for key, own in {id(each.settings): each.settings for each in components}.items()}
-    return Faults(equipment.strikes(), cycles, np.array([hours[id(each.settings)] for each in components]))
-
-
-def _repair_hours(settings: Settings) -> float:
-    """One that has no cycles needs none."""
-    with suppress(BadValue):
-        return float(settings.life.mttr.value()) if settings.life.mttr else 0.0
-    return 0.0
+    hours = {key: repair_hours(own) for key, own in {id(each.settings): each.settings for each in components}.items()}
+    has_faults = np.array([each.settings.can_carry for each in components])
+    of_each = np.array([hours[id(each.settings)] for each in components])
+    return Faults(equipment.strikes(), cycles * has_faults, of_each * has_faults)
 
 
 def _plant(equipment: Equipment, components: list[Component]) -> Plant:
     """What is never up keeps its zone out for good."""
     distinct = {id(each.settings): each.settings for each in components}
-    never_up = {key for key, settings in distinct.items() if not settings.states and settings.odds()[1] == 0}
+    never_up = {key for key, settings in distinct.items() if settings.can_carry and _is_never_up(settings)}
     if not never_up:
         return equipment.carrying_plant
     strikes, is_down = equipment.strikes(), np.array([id(each.settings) in never_up for each in components])
     dead_zones = equipment.zones[strikes.items[is_down[strikes.owners()]]]
     return equipment.carrying_plant.without(np.isin(equipment.zones, dead_zones))
+
+
+def _is_never_up(settings: Settings) -> bool:
+    if settings.states:
+        return settings.states.states[0] == 0 and settings.states.probabilities[0] == 1
+    return settings.odds()[1] == 0

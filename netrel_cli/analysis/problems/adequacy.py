@@ -180,7 +180,14 @@ def _with_loads(problem: Problem, nodes: list[str], peaks: list[int]) -> tuple[S
     capped = problem.system.possible().with_modes(lambda modes: modes.mapped(lambda capacity: min(capacity, top)))
     system = with_gates_spread(with_parallels_merged(capped, top), top)
     number = {**problem.number, _ANY_SINK: system.terminals[1]}
-    sink, components = system.node_count, list(range(len(system.modes), len(system.modes) + len(nodes)))
-    edges = (Edge(number[name], sink, True, component) for name, component in zip(nodes, components, strict=True))
-    modes = (*system.modes, *map(Modes.fixed, peaks))
-    return System(sink + 1, modes, (*system.edges, *edges), (system.root, sink), system.node_components), components
+    modes, edges, loaded, sink = list(system.modes), list(system.edges), dict[int, None](), system.node_count
+    for node in (number[name] for name in nodes):
+        if node in loaded:  # a zone has become one node, and each load needs one of its own
+            edges.append(Edge(node, sink, False, len(modes)))
+            modes.append(Modes.fixed(top))
+            node, sink = sink, sink + 1
+        loaded[node] = None
+    components = list(range(len(modes), len(modes) + len(nodes)))
+    edges += [Edge(node, sink, True, component) for node, component in zip(loaded, components, strict=True)]
+    modes += map(Modes.fixed, peaks)
+    return System(sink + 1, tuple(modes), tuple(edges), (system.root, sink), system.node_components), components

@@ -254,7 +254,8 @@ class SystemBuilder:
         scale, number = self._scale, self._number
         if self._zone_gates:
             gates_at = {node: tuple(self._on_node[self._names[node]]) for node in self._zone_gates}
-            system, now = contracted(system, gates_at, self._zone_gates, self._highest_level())
+            ties = (component for component, link in enumerate(self._network.links) if link.devices.normally_open)
+            system, now = contracted(system, gates_at, self._zone_gates, ties, self._highest_level())
             number = {name: now[node] for name, node in number.items()}
         named = self._network, self._components, system, self._names, number, self._members
         return Problem(*named, scale.unit, self._total_demand, scale.is_rounded)

@@ -81,7 +81,7 @@ def service_problem_of(
     asked, reached = set(customers.values()), _reached(possible, at_best=True)
     # A component may be held in a mode of probability 0, so for what is relevant every mode counts.
     reached_if_held = reached if possible.modes == system.modes else _reached(system, at_best=True)
-    relevant = _relevant(system, asked & reached_if_held)
+    relevant = _relevant(system, asked & reached_if_held, reached_if_held)
     return ServiceProblem(problem, relevant, customers, asked - reached, _reached(possible, at_best=False))
 
 
@@ -105,8 +105,9 @@ def _reached(system: System, at_best: bool) -> set[int]:
     return set(reachable([system.root], (arc for edge in open_edges for arc in edge.arcs() if arc[1] not in down)))
 
 
-def _relevant(system: System, customers: set[int]) -> System:
-    kept = pruned(replace(system, terminals=(system.root, *sorted(customers))))
+def _relevant(system: System, customers: set[int], reached: set[int]) -> System:
+    usable = tuple(edge for edge in system.edges if edge.tail in reached and edge.head in reached)
+    kept = pruned(replace(system, edges=usable, terminals=(system.root, *sorted(customers))))
     system = with_gates_spread(replace(system, edges=kept.edges if kept else ()), 1)
     edges = oriented(system.edges, [system.root])
     # A tree needs two leaves. An edge that carries nothing changes nothing.

@@ -106,9 +106,9 @@ def upgrade_problem(
     network: Network, upgrades: Sequence[Upgrade], most_money: Capacity, for_service: bool, control: Control
 ) -> UpgradeProblem:
     require_links(network)
-    level = None if for_service else _only_level(network)
+    level = None if for_service else only_level(network)
     afters = [
-        _distribution(Component(each.candidate.id, each.target[0], each.settings, each.candidate.place))
+        any_distribution(Component(each.candidate.id, each.target[0], each.settings, each.candidate.place))
         for each in upgrades
     ]
     extended = _with_every_mode(network, upgrades, afters)
@@ -123,7 +123,7 @@ def upgrade_problem(
         value = levels_in(problem, [level])[0].value
         system, band, _ = coarsened(problem.system, Band(value, value))
         system = with_gates_spread(system, band.high)
-    cost_unit = common_divisor([each.candidate.cost for each in upgrades]) or ONE
+    cost_unit = cost_unit_of(upgrades)
     inputs = Inputs(problem.members, system.modes)
     listed = _choices(inputs.own_modes, _numbers(extended), upgrades, cost_unit)
 
@@ -144,14 +144,18 @@ def upgrade_problem(
     return UpgradeProblem(circuit, choices, cost_unit, sweeps, system, inputs)
 
 
-def _only_level(network: Network) -> Level:
+def cost_unit_of(upgrades: Sequence[Upgrade]) -> Fraction:
+    return common_divisor([each.candidate.cost for each in upgrades]) or ONE
+
+
+def only_level(network: Network) -> Level:
     levels = stated_levels(problem_of(network, need_probabilities=False, rounding=Rounding.DOWN))
     if not levels or len(levels) > 1:
         raise InputError("upgrades are chosen for one demand; pass --demand with a number", network.place)
     return levels[0]
 
 
-def _distribution(part: Component) -> Distribution:
+def any_distribution(part: Component) -> Distribution:
     """Also of a node or a supply that never fails."""
     if part.kind == "link" or part.settings.can_fail:
         return distribution_of(part, True)
@@ -162,7 +166,7 @@ def _with_every_mode(network: Network, upgrades: Sequence[Upgrade], afters: list
     """As it is today, but with the new links, and with modes of probability 0 for all that a candidate could bring."""
     shares: defaultdict[Target, dict[State, float]] = defaultdict(dict)
     for upgrade, after in zip(upgrades, afters, strict=True):
-        today = _distribution(upgrade.before) if upgrade.before else _ABSENT
+        today = any_distribution(upgrade.before) if upgrade.before else _ABSENT
         shares[upgrade.target] |= dict.fromkeys(after.states, 0.0) | dict(zip(*today, strict=True))
     settings = {
         target: Settings(states=Distribution(*zip(*sorted(own.items()), strict=True))) for target, own in shares.items()

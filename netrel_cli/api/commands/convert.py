@@ -12,7 +12,7 @@ from netrel_cli.api.options import (
     Options,
     choice,
 )
-from netrel_cli.api.saving import network_format, saved
+from netrel_cli.api.saving import network_as_text, network_format, saved
 from netrel_cli.formats.networks.catalogue import OUTPUT_FORMATS
 
 
@@ -42,12 +42,9 @@ def convert(
         e1,a,b,0.9
     """
     from netrel_cli.analysis.problems.problem import require_links
-    from netrel_cli.formats.networks.writer import left_out, network_text
 
     choice(format, "format", OUTPUT_FORMATS)
     chosen = format or network_format(output)
     call = Call("convert", network, options)
     require_links(call.network)
-    if lost := left_out(call.network, chosen):
-        call.control.observer.warn(f"the {chosen} file leaves out {'; '.join(lost)}")
-    return saved(network_text(call.network, chosen, call.control.observer), output)
+    return saved(network_as_text(call.network, chosen, call.control.observer), output)

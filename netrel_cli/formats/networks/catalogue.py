@@ -50,7 +50,7 @@ _EPANET = r"(?i)^[ \t]*\[(JUNCTIONS|RESERVOIRS|PIPES)\]"
 _MATPOWER = r"^[ \t]*(\w+\.)?(bus|branch)[ \t]*=[ \t]*\["
 _GML = r"^[ \t]*graph\s*\["
 _NETWORKX = r"\A(#.*\n|\n)*[^\s{#:]([^\n{:]|:\S)*[ ,;\t|]\{('.*:.*)?\}$"
-_PANDAPOWER = r'\A\s*\{\s*"(_module"\s*:\s*"pandapower|_class"\s*:\s*"pandapowerNet|bus"\s*:\s*\{\s*"_(module|class))'
+_PANDAPOWER = r'\A\s*\{\s*("bus"\s*:\s*\{\s*)?"_(module|class|object)"'
 _JSON = r'\A\s*(\[\s*)?\{\s*"'
 _YAML = r"^(links|components|supplies)[ \t]*:(\s|$)|\A\s*\{"
 GEOJSON_SEQUENCE = r'\s*\x1e|\s*\{(?=[^\n]*"Feature")[^\n]*+\n\s*\{\s*"'

@@ -8,13 +8,14 @@ from netrel_cli.errors import BadValue, shown
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.fields import KIND_OF_DEVICE
 from netrel_cli.formats.networks.settings import is_readable, stated
-from netrel_cli.formats.text import numbers
+from netrel_cli.formats.text import numbers, units
 from netrel_cli.model.devices import DEVICE_KINDS, NO_DEVICES, Devices, Ends
 
 DEVICE_KEYS = Devices._fields
 
 _ENDS = {"from": Ends.FROM, "to": Ends.TO, "both": Ends.BOTH}
 _WORD_OF = {ends: word for word, ends in _ENDS.items()}
+_CLOSED = ("nc", "n/c", "n.c.", "closed", "normally closed")
 _NO_END = ("", "-", "none", "neither")
 
 
@@ -37,26 +38,46 @@ def is_read_as_a_device(text: str, field: str) -> bool:
 
 def devices_from(texts: Mapping[str, str]) -> Devices:
     """From netrel's own keys, which are checked at once. Raises BadValue."""
-    if not texts:
-        return NO_DEVICES
-    ends = []
-    for kind in DEVICE_KINDS:
-        if (own := _ends_if_any(texts.get(kind, ""), true_is_both=True)) is None:
-            raise BadValue(f"{kind} must be from, to or both, not {shown(texts[kind])}")
-        ends.append(own)
+    breaker, switch, normally_open = (_stated_ends(texts.get(kind, ""), kind) for kind in DEVICE_KINDS)
     time = stated("switching_time", texts["switching_time"]) if "switching_time" in texts else None
     if time:
         time.value()
-    return Devices(ends[0], ends[1], ends[2], time)
+    return Devices(breaker, switch, normally_open, time)
 
 
 def devices_in(cells: Cells) -> list[Devices]:
     """Of each row. A column whose cells are not ends is left to be an attribute, unless --column names it."""
     chosen = cells.options.columns.get(cells.vocabulary.table, {})
+    if "normally_open" in chosen:
+        cells.parsed("normally_open", _refuse_closed)
     for field in cells.columns.keys() & KIND_OF_DEVICE.keys() - chosen.keys():
         texts = [text for text in set(cells.texts(field)) if not is_no_device(text)]
         if not texts or not all(is_read_as_a_device(text, field) for text in texts):
             del cells.columns[field]
+    return _of_rows(cells)
+
+
+def _refuse_closed(text: str, what: str) -> None:
+    """Beside NC, NO would be read as no."""
+    if text.strip().lower() in _CLOSED:
+        raise BadValue(f"{shown(text)} would count as open; name the value that is, as in --column {what}=NAME=VALUE")
+
+
+def stated_devices_in(cells: Cells) -> list[Devices]:
+    """For a table in which these columns can mean nothing else. Every cell is checked at once."""
+    for field in cells.columns.keys() & KIND_OF_DEVICE.keys():
+        cells.parsed(field, _stated_ends)
+    cells.parsed("switching_time", units.hours)
+    return _of_rows(cells)
+
+
+def _stated_ends(text: str, what: str) -> Ends:
+    if (ends := _ends_if_any(text, true_is_both=True)) is None:
+        raise BadValue(f"{what} must be from, to or both, not {shown(text)}")
+    return ends
+
+
+def _of_rows(cells: Cells) -> list[Devices]:
     fields = [field for field in KIND_OF_DEVICE if field in cells.columns]
     if not fields and "switching_time" not in cells.columns:
         return [NO_DEVICES] * len(cells.rows)

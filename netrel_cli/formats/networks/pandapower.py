@@ -65,13 +65,13 @@ class _Grid:
         self._buses = {bus.key: bus for bus in tables.rows("bus") if bus.is_in_service}
         self._points = tables.points()
 
-    def _at_buses(self, table: str, *columns: str) -> Iterator[tuple[Element, list[str]]]:
-        """The elements that are in service, as all their buses are, with those."""
+    def _at_buses(self, table: str, *columns: str, spare: int = 0) -> Iterator[tuple[Element, list[str]]]:
+        """The elements that are in service, with their buses. All of those must be too, but for so many."""
         for element in self.tables.rows(table):
             buses = [element.name_in(column) for column in columns]
             if unknown := [bus for bus in buses if bus not in self._known]:
                 raise InputError(f"{element.id} is at the bus {shown(unknown[0])}, which is not listed", element.place)
-            if element.is_in_service and all(bus in self._buses for bus in buses):
+            if element.is_in_service and sum(bus not in self._buses for bus in buses) <= spare:
                 yield element, buses
 
     def nodes(self) -> list[NodeRecord]:
@@ -96,7 +96,7 @@ class _Grid:
         return bool(ratios) and _DETOURS[0] < median(ratios) < _DETOURS[1]
 
     def _three_windings(self) -> Iterator[tuple[Element, list[str]]]:
-        return self._at_buses("trafo3w", *(f"{side}_bus" for side in _WINDINGS))
+        return self._at_buses("trafo3w", *(f"{side}_bus" for side in _WINDINGS), spare=1)
 
     def links(self) -> list[LinkRecord]:
         courses, switches = self.tables.courses(), self._switches()
@@ -119,7 +119,8 @@ class _Grid:
         for element, buses in self._three_windings():
             for side, bus in zip(_WINDINGS, buses, strict=True):
                 capacity = {"capacity": _text(element.number(f"sn_{side}_mva"))}
-                add(element, f"{element.id}/{side}", [bus, f"{element.id}/star"], capacity)
+                if bus in self._buses:
+                    add(element, f"{element.id}/{side}", [bus, f"{element.id}/star"], capacity)
         for element in self.tables.rows("switch"):
             buses = [element.name_in("bus"), element.name_in("element")]
             if element.name_in("et") == "b" and all(bus in self._buses for bus in buses):

@@ -36,6 +36,9 @@ def read_network(origin: Any, options: ReadOptions) -> Network:
         place = Place("the graph")
         tree = tree_of_graph(origin, place)
         network = read_node_link(tree, place, options, from_graph=True)
+        if not origin.is_directed() and any(link.devices != link.devices.turned() for link in network.links):
+            fact = "NetworkX orders the ends of an undirected link as it likes, so from and to may be exchanged"
+            options.observer.warn(f"{place}: {fact}; put devices at both ends, or give them as valves")
     else:
         raise InputError(f"a network is a path, a dict or a NetworkX graph, not a {type(origin).__name__}")
     return replace(network, sha256=hashlib.sha256(flattened(tree).encode(errors="replace")).hexdigest())

@@ -102,6 +102,8 @@ def _as_devices(heading: str, cells: Cells) -> str:
     labels = [text for text in dict.fromkeys(cells.rows.cells(heading)) if not is_no_device(text)]
     fact = f"{shown(heading)} ({listing(labels, 3)}) does not say from, to or both, and is not used"
     advice = f"with {cells.vocabulary.option(field, heading)}, any label or true means both ends"
+    if field == "normally_open":
+        advice = f"{cells.vocabulary.option(field, f'{heading}=VALUE')} opens the links that have one value"
     return f"{fact}; {advice}" if labels else ""
 
 

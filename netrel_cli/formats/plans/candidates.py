@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from netrel_cli.errors import BadValue, InputError, Place, located, shown
 from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
+from netrel_cli.formats.networks.devices import DEVICE_KEYS, devices_from, stated_devices_in
 from netrel_cli.formats.networks.fields import CANDIDATE_TABLE, field_named, folded
 from netrel_cli.formats.networks.settings import SETTING_KEYS, settings_from_tree
 from netrel_cli.formats.networks.sheets import rows_of, with_column_numbers
@@ -16,6 +17,7 @@ from netrel_cli.formats.text.delimited import read_sheet
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.formats.text.tree import Items, Table, Tree, as_table, as_text, parse_json, parse_yaml
+from netrel_cli.model.devices import Devices
 from netrel_cli.model.quantities import Settings
 from netrel_cli.model.supplied import Candidate
 
@@ -29,7 +31,7 @@ def read_candidates(source: Source, options: ReadOptions) -> list[Candidate]:
         return candidates_in(parse_json(source), source.place)
     if name.endswith((".yaml", ".yml")) or _YAML_START.match(source.text[:1000]):
         return candidates_in(parse_yaml(source), source.place)
-    return _checked(_from_table(source, options), source.place)
+    return _at_least_one(_from_table(source, options), source.place)
 
 
 def candidates_in(tree: Tree, place: Place) -> list[Candidate]:
@@ -38,12 +40,16 @@ def candidates_in(tree: Tree, place: Place) -> list[Candidate]:
         raise InputError("the candidates must be a list", place.at(tree.line))
     found = []
     for entry in entries:
-        table, where = as_table(entry, "a candidate", place, (*_OWN_KEYS, *SETTING_KEYS)), place.at(entry.line)
-        texts = {key: as_text(value, key, place) for key in _OWN_KEYS if (value := table.find(key)) is not None}
+        table, where = (
+            as_table(entry, "a candidate", place, (*_OWN_KEYS, *DEVICE_KEYS, *SETTING_KEYS)),
+            place.at(entry.line),
+        )
+        values = ((key, table.find(key)) for key in (*_OWN_KEYS, *DEVICE_KEYS))
+        texts = {key: as_text(value, key, place) for key, value in values if value is not None}
         with located(where, f"candidate {shown(texts.get('id', ''))}"):
-            settings = settings_from_tree(table)
-        found.append(_candidate(texts, settings, where))
-    return _checked(found, place)
+            settings, devices = settings_from_tree(table), devices_from(texts)
+        found.append(_candidate(texts, settings, devices, where))
+    return _at_least_one(found, place)
 
 
 def _from_table(source: Source, options: ReadOptions) -> list[Candidate]:
@@ -66,18 +72,18 @@ def _from_table(source: Source, options: ReadOptions) -> list[Candidate]:
     options = with_column_numbers(options, sheet, CANDIDATE_TABLE)
     cells = Cells(rows_of(sheet, CANDIDATE_TABLE, source.place, options), CANDIDATE_TABLE, options, "candidate")
     cells.names = cells.texts("id")
-    kept, settings = cells.in_service(), cells.settings()
+    kept, settings, devices = cells.in_service(), cells.settings(), stated_devices_in(cells)
     unused.warn_of_doubts(unused.columns(cells), options.observer)
     cells.warn_of_unused_numbers()
     rows = zip(*map(cells.texts, _OWN_KEYS), strict=True)
     return [
-        _candidate({key: text for key, text in zip(_OWN_KEYS, texts, strict=True) if text}, own, place)
-        for texts, own, place, is_kept in zip(rows, settings, cells.rows.places, kept, strict=True)
+        _candidate({key: text for key, text in zip(_OWN_KEYS, texts, strict=True) if text}, own, more, place)
+        for texts, is_kept, own, more, place in zip(rows, kept, settings, devices, cells.rows.places, strict=True)
         if is_kept
     ]
 
 
-def _candidate(texts: Mapping[str, str], settings: Settings, place: Place) -> Candidate:
+def _candidate(texts: Mapping[str, str], settings: Settings, devices: Devices, place: Place) -> Candidate:
     if "id" not in texts:
         raise InputError("this candidate has no id", place)
     ends = texts.get("from", ""), texts.get("to", "")
@@ -95,15 +101,19 @@ def _candidate(texts: Mapping[str, str], settings: Settings, place: Place) -> Ca
             texts.get("component", ""),
             ends,
             directed,
+            devices,
         )
 
 
-def _checked(candidates: list[Candidate], place: Place) -> list[Candidate]:
+def check_ids(candidates: list[Candidate]) -> None:
     first: dict[str, Candidate] = {}
     for candidate in candidates:
         if (earlier := first.setdefault(candidate.id, candidate)) is not candidate:
             where = f", first on line {earlier.place.line}" if earlier.place.line else ""
             raise InputError(f"the id {shown(candidate.id)} is given twice{where}", candidate.place)
+
+
+def _at_least_one(candidates: list[Candidate], place: Place) -> list[Candidate]:
     if not candidates:
         raise InputError("no candidates are listed", place)
     return candidates

@@ -1,5 +1,6 @@
 import json
 
+import networkx
 import pytest
 from hypothesis import given
 
@@ -106,3 +107,15 @@ def test_epanet_valves_are_links_until_they_are_named(netrel):
     assert not any(devices_of(netrel, "@millbrook.inp")[0])
     assert "valve" not in netrel("info @millbrook.inp").err
     assert devices_of(netrel, "@millbrook.inp --valve-links valve --valve-links P1?")[0].count({"switch": "from"}) == 7
+
+
+def test_normally_closed_is_never_taken_for_open(netrel):
+    found, warnings = devices_of(netrel, "n.csv", n_csv="from,to,normally_open\na,b,NO\nb,c,NC\n")
+    assert (found, "normally_open=normally_open=VALUE" in warnings) == ([{}, {}], True)
+    netrel("info n.csv --column normally_open=normally_open").refused("line 3", "'NC' would count as open")
+    assert devices_of(netrel, "n.csv --column normally_open=normally_open=NO")[0] == [{"normally_open": "both"}, {}]
+
+
+def test_an_undirected_graph_cannot_say_which_end():
+    with pytest.warns(netrel_cli.NetrelWarning, match="may be exchanged"):
+        netrel_cli.load(networkx.Graph([("s", "a", {"switch": "from"})]))

@@ -85,3 +85,11 @@ def test_a_transformer_with_three_windings_is_a_star(netrel):
 )
 def test_faults_name_the_line_of_their_table(netrel, tables, words):
     netrel("info n.json", n_json=net(**tables)).refused("n.json, line ", words)
+
+
+def test_two_windings_go_on_without_the_third(netrel):
+    three = frame({"hv_bus": 10, "mv_bus": 12, "lv_bus": 15})
+    assert netrel("convert n.json --format csv", n_json=net(trafo3w=three)).column("id", str)[3:5] == [
+        "trafo3w0/hv",
+        "trafo3w0/mv",
+    ]

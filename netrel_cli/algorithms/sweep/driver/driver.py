@@ -127,7 +127,10 @@ class Driver:
                 return False
             contender, length = choice
             with effort.part(length, self._price(contender, effort, insists), isinstance(contender, InFull)) as turn:
-                self._take(contender, contender.take_turn(wanted or 0.0, turn, task or self._task()))
+                try:
+                    self._take(contender, contender.take_turn(wanted or 0.0, turn, task or self._task()))
+                finally:
+                    self._layouts.control.tally.effort += turn.spent
         except OutOfEffort:
             self._layouts.control.observer.note("a sweep was stopped, since it would take far longer than was expected")
         except LimitError as error:

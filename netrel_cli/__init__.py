@@ -12,6 +12,7 @@ from netrel_cli.api.commands.convert import convert
 from netrel_cli.api.commands.diff import diff
 from netrel_cli.api.commands.dmcs import dmcs
 from netrel_cli.api.commands.dmps import dmps
+from netrel_cli.api.commands.hazard import hazard
 from netrel_cli.api.commands.importance import importance
 from netrel_cli.api.commands.info import info
 from netrel_cli.api.commands.lifetime import lifetime
@@ -46,6 +47,7 @@ __all__ = [
     "diff",
     "dmcs",
     "dmps",
+    "hazard",
     "importance",
     "info",
     "lifetime",

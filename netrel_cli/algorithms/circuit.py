@@ -63,6 +63,7 @@ class Recording:
         self.terms: list[Array] = []
         self.used: set[int] = set()  # the components whose probabilities the terms take
         self.one = self.constant(1.0)
+        self.marked: dict[int, int] = {}  # the entries of constants whose slopes are wanted, by any keys
         self._control, self._count = control, 0
 
     def constant(self, values: ArrayLike) -> Entries:
@@ -109,7 +110,7 @@ class Circuit:
 
     def __init__(self, recording: Recording, control: Control, dropped: Dropped | None = None) -> None:
         self.starts, self.used, self.dropped = recording.starts, recording.used, dropped
-        self._control, self._steps = control, recording.steps
+        self.marked, self._control, self._steps = recording.marked, control, recording.steps
         self._constants = np.array(recording.constants)
         self._sizes = [int(self.starts[-1]) + len(self._constants), *recording.sizes[1:]]
         self._ends = np.cumsum([0, *map(len, recording.terms)])
@@ -127,16 +128,21 @@ class Circuit:
 
     def outcomes(self, probabilities: Array) -> Array:
         """The chances of FAILING and of WORKING among the histories that were kept."""
-        return self._by_lanes(self._reusing, probabilities, with_slopes=False)
+        return self._by_lanes(self._reusing, probabilities, None)
 
     def residues(self, weights: Array, prime: int) -> Array:
         """The outcomes for whole weights in place of probabilities, modulo a prime below `LARGEST_PRIME`."""
-        return self._by_lanes(self._reusing, weights.astype(float), False, prime).astype(np.int64) % prime
+        return self._by_lanes(self._reusing, weights.astype(float), None, prime).astype(np.int64) % prime
 
-    def held(self, probabilities: Array) -> tuple[Array, Array]:
-        """The chance of failing, and for each mode of a used component, what it is with the component held there."""
-        found = self._by_lanes(self._keeping, probabilities, with_slopes=True)
-        return found[FAILING], found[WORKING + 1 :]
+    def held(self, probabilities: Array, outcome: int = FAILING) -> tuple[Array, Array]:
+        """The outcome's chance, and for each mode of a used component, what it is with the component held there."""
+        found = self._by_lanes(self._keeping, probabilities, outcome)
+        return found[outcome], found[WORKING + 1 :][: len(probabilities)]
+
+    def slopes_of_marked(self, probabilities: Array) -> tuple[Array, Array]:
+        """The outcomes, and the derivative of FAILING by each marked constant."""
+        found = self._by_lanes(self._keeping, probabilities, FAILING)
+        return found[: WORKING + 1], found[WORKING + 1 :][list(self.marked.values())]
 
     def missing(self, probabilities: Array, outcomes: Array) -> Array:
         """At least the probability of the histories that were dropped. docs/methods.md has the proof.
@@ -187,20 +193,21 @@ class Circuit:
     def _lanes(layout: _Places, with_slopes: bool) -> int:
         return min(max(_CACHED_VALUES // layout.size, 1 if with_slopes else _MOST_LANES // 4), _MOST_LANES)
 
-    def _by_lanes(self, layout: _Places, probabilities: Array, with_slopes: bool, prime: int = 0) -> Array:
+    def _by_lanes(self, layout: _Places, probabilities: Array, slopes_of: int | None, prime: int = 0) -> Array:
+        with_slopes = slopes_of is not None
         lanes = self._lanes(layout, with_slopes)
         self._control.reserve(
             8 * (1 + with_slopes) * layout.size * lanes + self._terms.nbytes, "weighing the sweep again"
         )
         blocks = [probabilities[:, first : first + lanes] for first in range(0, probabilities.shape[1], lanes)]
-        run = partial(self._run, layout, with_slopes, float(prime))
+        run = partial(self._run, layout, slopes_of, float(prime))
         found = []
         for block in self._control.map(run, blocks) if blocks[1:] else map(run, blocks):
             found.append(block)
             self._control.observer.progress("weighing again", len(found), len(blocks))
         return np.hstack(found)
 
-    def _run(self, layout: _Places, with_slopes: bool, prime: float, probabilities: Array) -> Array:
+    def _run(self, layout: _Places, slopes_of: int | None, prime: float, probabilities: Array) -> Array:
         modes, lanes = probabilities.shape
         values = np.empty((layout.size, lanes))
         values[:modes], values[modes : self._sizes[INPUTS]] = probabilities, self._constants[:, None]
@@ -208,13 +215,13 @@ class Circuit:
         for steps in pieces:
             _push(steps, self._terms, prime, values)
         outcomes = values[layout.outputs : layout.outputs + 2].copy()
-        if not with_slopes:
+        if slopes_of is None:
             return outcomes
         slopes = np.zeros_like(values)
-        slopes[layout.outputs + FAILING] = 1.0
+        slopes[layout.outputs + slopes_of] = 1.0
         for steps in reversed(pieces):
             _pull(steps, self._terms, values, slopes)
-        return np.vstack([outcomes, slopes[:modes]])
+        return np.vstack([outcomes, slopes[: self._sizes[INPUTS]]])
 
     def _pieces(self, layout: _Places, lanes: int) -> Iterator[Array]:
         marks = np.searchsorted(self._ends[:-1], np.arange(0, self.size + 1, _MOST_PRODUCTS // lanes))

@@ -21,8 +21,11 @@ Shared options:
     link_rate_per_km: Every link fails this often in a year for each km of its length.
     link_mttr: Every link takes this many hours to repair, or as in "2 d".
     link_weibull: Every link's life has this scale and shape, as in (1230, 1.2).
+    link_fragility: In an event, every link has this median and beta, as in (0.4, 0.6).
+    link_damage_per_km: In an event, every link breaks K * intensity ** E times a km: K, or (K, E).
     link_capacity: The capacity of links that state none.
     node_p: Every node is up with this probability.
+    node_fragility: In an event, every node has this median and beta.
     supply_q: Every supply is down with this probability.
     nodes: A table of nodes, with their settings, weights, demands and coordinates.
     supplies: A table of supplies, which replace the network's sources.

@@ -44,6 +44,14 @@ _LINK_DISTRIBUTIONS = {
     "link_rate": "failure_rate",
     "link_rate_per_km": "failure_rate_per_km",
 }
+_FRAGILITY = ("fragility_median", "fragility_beta"), "a median and a beta, as in 0.4,0.6"
+#: The options that take two numbers, with their keys.
+_PAIRS = {
+    "link_weibull": (("weibull_scale", "weibull_shape"), "a scale and a shape, as in 1230,1.2"),
+    "link_fragility": _FRAGILITY,
+    "node_fragility": _FRAGILITY,
+    "link_damage_per_km": (("damage_per_km", "damage_exponent"), "a factor and perhaps an exponent, as in 0.4,1.2"),
+}
 _IGNORED = "ignore"
 _FLAGS = ("ignore_direction", "ignore_devices")
 _SIDE_TABLES = ("nodes", "supplies", "valves")
@@ -162,17 +170,15 @@ def _with_settings(network: Network, given: Mapping[str, object], observer: Obse
         raise InputError(f"give {flag(rivals[0])} or {flag(rivals[1])}, not both")
     if "supply_q" in given and not network.supplies:
         observer.warn(f"{network.place}: there are no supplies, so --supply-q has no effect")
-    for_links = link_settings(given)
-    if "link_weibull" in given:
-        for_links = (for_links or Settings()).replaced_by(_weibull(given["link_weibull"]))
-    return overrides.with_settings(
-        network, for_links, _settings(given, {"node_p": "p"}), _settings(given, {"supply_q": "q"})
-    )
+    for_links = _with_pairs(link_settings(given), given, ("link_weibull",))
+    for_nodes = _with_pairs(_settings(given, {"node_p": "p"}), given, ("node_fragility",))
+    return overrides.with_settings(network, for_links, for_nodes, _settings(given, {"supply_q": "q"}))
 
 
 def link_settings(given: Mapping[str, object]) -> Settings | None:
-    """What the options say of every link's availability."""
-    return _settings(given, {**_LINK_DISTRIBUTIONS, "link_mttr": "mttr"})
+    """What the options say of every link's availability, and of its damage."""
+    settings = _settings(given, {**_LINK_DISTRIBUTIONS, "link_mttr": "mttr"})
+    return _with_pairs(settings, given, ("link_fragility", "link_damage_per_km"))
 
 
 def _settings(given: Mapping[str, object], key_of_option: Mapping[str, str]) -> Settings | None:
@@ -185,12 +191,15 @@ def _settings(given: Mapping[str, object], key_of_option: Mapping[str, str]) -> 
     return settings
 
 
-def _weibull(value: object) -> Settings:
-    parts = separated(value, "link_weibull")
-    if len(parts) != 2:
-        raise InputError("--link-weibull takes a scale and a shape, as in 1230,1.2")
-    with located(None, "--link-weibull"):
-        return settings_from({"weibull_scale": parts[0], "weibull_shape": parts[1]})
+def _with_pairs(settings: Settings | None, given: Mapping[str, object], options: Iterable[str]) -> Settings | None:
+    for option in (name for name in options if name in given):
+        (keys, usage), parts = _PAIRS[option], separated(given[option], option)
+        parts += ["1"] * (option == "link_damage_per_km" and len(parts) == 1)
+        if len(parts) != 2:
+            raise InputError(f"{flag(option)} takes {usage}")
+        with located(None, flag(option)):
+            settings = (settings or Settings()).replaced_by(settings_from(dict(zip(keys, parts, strict=True))))
+    return settings
 
 
 def _with_question(network: Network, options: Options) -> Network:

@@ -39,8 +39,11 @@ class Options(TypedDict, total=False):
     link_rate_per_km: Number | None
     link_mttr: Number | None
     link_weibull: str | Sequence[Number] | None
+    link_fragility: str | Sequence[Number] | None
+    link_damage_per_km: Number | Sequence[Number] | None
     link_capacity: Number | None
     node_p: Number | None
+    node_fragility: str | Sequence[Number] | None
     supply_q: Number | None
     nodes: FilePath | None
     supplies: FilePath | None

@@ -60,6 +60,7 @@ def jobs() -> Iterator[Job]:
     for method in ("auto", "mc"):
         yield Job("adequacy", flow, {"method": method})
     yield Job("upgrade", flow, {"candidates": spare, "budget": 1})
+    yield Job("hazard", _grid(3, p=0.9), {"share": 0.2})
     yield Job("report", _grid(4, p=0.9), {})
     switched = _grid(3, **repaired, switch="from") | {"risk_groups": [{"members": ["e1", "e5"], **repaired}]}
     yield Job("report", switched, {"service": True, "switching_time": 0.5})

@@ -74,8 +74,13 @@ _NETWORK = [
     _Shared(_ODDS, "--link-rate-per-km", "The same for each km of a link's length.", metavar="R"),
     _Shared(_ODDS, "--link-mttr", "Every link takes this many hours to repair, or as in '2 d'.", metavar="T"),
     _Shared(_ODDS, "--link-weibull", "Every link's life has this scale and shape.", metavar="SCALE,SHAPE"),
+    _Shared(_ODDS, "--link-fragility", "In an event, every link has this median and beta.", metavar="M,B"),
+    _Shared(
+        _ODDS, "--link-damage-per-km", "In an event, every link breaks K x intensity^E times a km.", metavar="K[,E]"
+    ),
     _Shared(_ODDS, "--link-capacity", "The capacity of links that state none.", metavar="C"),
     _Shared(_ODDS, "--node-p", "Every node is up with this probability.", metavar="P"),
+    _Shared(_ODDS, "--node-fragility", "In an event, every node has this median and beta.", metavar="M,B"),
     _Shared(_ODDS, "--supply-q", "Every supply is down with this probability.", metavar="Q"),
     _Shared(
         _ODDS, "--distributions", "Set components by id, from a components file or a table.", type=FILE, metavar="FILE"
@@ -168,6 +173,26 @@ failing_option = click.option(
     default="links",
     help="Links, or the nodes that are not terminals.",
 )
+
+
+def events_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    options = (
+        click.option(
+            "--events",
+            type=FILE,
+            metavar="FILE",
+            multiple=True,
+            callback=_as_list,
+            help="A table of events, or a ShakeMap. Repeatable.",
+        ),
+        click.option("--event-rate", metavar="R", help="Every event comes this often in a year."),
+        click.option("--sites", type=FILE, metavar="FILE", help="Where the events' sites are."),
+        click.option("--site-distance", metavar="D", help="How many km a component may be from its nearest site."),
+        click.option("--intensity", metavar="NAME", help="Which measure, such as PGA, where there are several."),
+    )
+    for option in reversed(options):
+        function = option(function)
+    return function
 
 
 class Command(click.Command):

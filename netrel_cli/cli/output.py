@@ -16,7 +16,7 @@ from netrel_cli.errors import InputError
 from netrel_cli.formats.text.atomic import atomic_file, is_closed_pipe
 from netrel_cli.model.result import Result
 
-_INPUTS = ("network", "nodes", "supplies", "valves", "distributions", "profile", "candidates", "a", "b")
+_INPUTS = ("network", "nodes", "supplies", "valves", "distributions", "profile", "candidates", "sites", "a", "b")
 
 
 @contextmanager
@@ -47,6 +47,7 @@ def _session(arguments: dict[str, Any]) -> Iterator[tuple[str | None, Terminal]]
     path = arguments.pop("output")
     path = None if path == "-" else path
     inputs = [arguments[name] for name in _INPUTS if arguments.get(name)]
+    inputs += arguments.get("events", ())
     for output in filter(None, (path, arguments.get("save"))):
         if os.path.isfile(output) and any(os.path.exists(each) and os.path.samefile(each, output) for each in inputs):
             raise InputError(f"{output} is an input; give the output another name")

@@ -11,7 +11,14 @@ from netrel_cli.errors import located
 from netrel_cli.formats.text import numbers
 
 _LENIENCE = 1e-12  # an exact 0.81 may be computed as 0.8099999999999999
-_PLACE_WORDS = (("node", "of"), ("source", "from"), ("sink", "to"), ("demand", "at demand"))
+_PLACE_WORDS = (
+    ("event", "in"),
+    ("share", "at a share of"),
+    ("node", "of"),
+    ("source", "from"),
+    ("sink", "to"),
+    ("demand", "at demand"),
+)
 
 require_option = click.option(
     "--require", metavar="R", help="Exit with 1 unless every reliability is surely at least R."
@@ -31,7 +38,7 @@ class Requirement:
 
     def exit_status(self, rows: list[Row]) -> int:
         """1 if a row falls short, after a message about the worst."""
-        short = [row for row in rows if self._falls_short(row)]
+        short = [row for row in map(_as_unreliability, rows if self._text else ()) if self._falls_short(row)]
         if not short:
             return 0
         worst = max(short, key=_highest_risk)
@@ -45,6 +52,12 @@ class Requirement:
 
     def _falls_short(self, row: Row) -> bool:
         return _highest_risk(row) > self._most_risk or _reliability(row) < self._least_reliability
+
+
+def _as_unreliability(row: Row) -> Row:
+    """A risk, or an exceedance, counts as one."""
+    column = next((each for each in ("risk", "exceedance") if each in row), None)
+    return row | {"unreliability": row[column], "unreliability_high": row[f"{column}_high"]} if column else row
 
 
 def _highest_risk(row: Row) -> float:

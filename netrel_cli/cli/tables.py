@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Callable, Iterator
 from itertools import islice
+from operator import itemgetter
 from typing import TextIO
 
 from rich import box
@@ -27,15 +28,15 @@ def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -
     printer = _Printer(result, file, before_page)
     rows: Iterator[Row] = iter(result)
     most, rest = _HEAD_ROWS, f"These are the first {_HEAD_ROWS} rows; -o FILE, or a pipe, gets them all."
-    if result.meta.get("command") == "service" and "node" in result.columns:
+    if worst_first := _worst_first(result):
         if summary := result.meta.get("summary"):
-            print_table(Result.of(summary, [tuple(summary.values())], command="service"), file, before_page)
+            print_table(
+                Result.of(summary, [tuple(summary.values())], command=result.meta["command"]), file, before_page
+            )
             print(file=file)
-        rows = iter(sorted(result, key=lambda row: -row["unreliability"]))
-        most, rest = (
-            _WORST_SHOWN,
-            f"The {_WORST_SHOWN} worst served of {len(result.rows):,} nodes; -o FILE writes them all.",
-        )
+        harm, which = worst_first
+        rows, most = iter(sorted(result, key=lambda row: -harm(row))), _WORST_SHOWN
+        rest = f"The {_WORST_SHOWN} {which.format(f'{len(result.rows):,}')}; -o FILE writes them all."
     if file.isatty():
         head = list(islice(rows, most + 1))
         printer.print_page(head[:most])
@@ -45,6 +46,16 @@ def print_table(result: Result, file: TextIO, before_page: Callable[[], None]) -
         while page := list(islice(rows, _PAGE_ROWS)):
             printer.print_page(page)
     printer.print_notes()
+
+
+def _worst_first(result: Result) -> tuple[Callable[[Row], float], str] | None:
+    """What the rows are ranked by, and words for the first of so many."""
+    command, first = result.meta.get("command"), result.columns[0]
+    if (command, first) == ("hazard", "event"):
+        return lambda row: row["rate"] * row["unreliability"], "that carry most risk, of {} events"
+    if command in ("service", "hazard") and first == "node":
+        return itemgetter("risk" if command == "hazard" else "unreliability"), "worst served of {} nodes"
+    return None
 
 
 class _Printer:

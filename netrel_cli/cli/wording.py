@@ -15,7 +15,7 @@ BAR = ""  # the heading of a column of bars
 _BAR_CELLS = 24
 _ALL_DIGITS = 15
 _MOST_LISTED = 6  # of a zone's members or devices
-_EXACT_COLUMNS = ("demand", "time", "flow", "load", "budget", "cost")
+_EXACT_COLUMNS = ("demand", "time", "flow", "load", "budget", "cost", "share")
 _LINK_COLUMNS = ("component", "components", "changes")
 _MADE_UP_ID = re.compile(r"(e|dc)\d+(#\d+)?")
 

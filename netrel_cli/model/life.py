@@ -1,4 +1,4 @@
-"""How long a component lasts, and how long its repair takes."""
+"""How long a component lasts, how long its repair takes, and how a hazard damages it."""
 
 from __future__ import annotations
 
@@ -35,11 +35,26 @@ class Life(NamedTuple):
     length: Stated | None = None
     weibull_scale: Stated | None = None
     weibull_shape: Stated | None = None
+    # Each of these three lists a number for each state of damage, with | between.
+    fragility_median: Stated | None = None
+    fragility_beta: Stated | None = None
+    fragility_capacity: Stated | None = None
+    damage_per_km: Stated | None = None
+    damage_exponent: Stated | None = None
 
     @property
     def failures(self) -> Stated | None:
         """What says how often the component fails."""
         return self.mttf or self.failure_rate or self.failure_rate_per_km
+
+    @property
+    def has_curve(self) -> bool:
+        """Of damage against intensity."""
+        return bool(self.fragility_median or self.fragility_beta or self.damage_per_km)
+
+    @property
+    def needs_length(self) -> bool:
+        return bool(self.failure_rate_per_km or self.damage_per_km)
 
     def without_failures(self) -> Life:
         return self._replace(mttf=None, failure_rate=None, failure_rate_per_km=None) if self.failures else self
@@ -49,6 +64,7 @@ class Life(NamedTuple):
         if base is NO_LIFE or self is NO_LIFE:
             return base if self is NO_LIFE else self
         base = base.without_failures() if self.failures else base
+        base = base._replace(fragility_capacity=None) if self.fragility_median else base
         return Life(*(own or inherited for own, inherited in zip(self, base, strict=True)))
 
     def mean_life(self) -> Fraction | float:

@@ -130,6 +130,12 @@ class Network:
         """Without any, each link fails alone."""
         return any(link.devices is not NO_DEVICES and link.devices.has_any for link in self.links)
 
+    @property
+    def is_about_service(self) -> bool:
+        """A file with sources and nothing to carry to asks no other question."""
+        question = self.question
+        return bool(self.origins) and not (question.sinks or question.sink_demands or question.terminals)
+
     def with_unused(self, *more: Unused) -> Network:
         return replace(self, unused=(*self.unused, *more)) if more else self
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from netrel_cli.control import Observer
-from netrel_cli.errors import InputError, listing, shown, suggestion
+from netrel_cli.errors import BadValue, InputError, listing, located, shown, suggestion
 from netrel_cli.model.devices import NO_DEVICES, SIDES, Devices
 from netrel_cli.model.life import Stated
 from netrel_cli.model.network import NO_ATTRIBUTES, Component, Link, Network, Node
@@ -42,10 +42,12 @@ def upgrades_of(network: Network, candidates: Sequence[Candidate], new_link: Lin
     """`new_link` has the direction and the settings of a new link that states none."""
     parts, links = parts_of(network), {link.id: link for link in network.links}
     junctions = _new_junctions(network, candidates, observer)
+    taken = {*junctions, *(name for _, name in parts)}
     found = []
     for candidate in candidates:
         if candidate.component:
-            target = _target(candidate, parts)
+            with located(candidate.place, f"candidate {shown(candidate.id)}"):
+                target = target_named(candidate.component, parts)
             settings = parts[target].settings.replaced_by(candidate.settings)
             link = links[target[1]] if target[0] == "link" else None
             if fault := _fault_of(candidate, link):
@@ -60,7 +62,11 @@ def upgrades_of(network: Network, candidates: Sequence[Candidate], new_link: Lin
             )
             directed = new_link.directed if candidate.directed is None else candidate.directed
             settings = new_link.settings.replaced_by(candidate.settings)
-            link = Link(f"candidate {candidate.id}", tail, head, directed, settings, NO_ATTRIBUTES, candidate.place)
+            name = candidate.id
+            while name in taken:
+                name = f"candidate {name}"
+            taken.add(name)
+            link = Link(name, tail, head, directed, settings, NO_ATTRIBUTES, candidate.place)
             found.append(
                 Upgrade(candidate, ("link", link.id), None, link._replace(devices=candidate.devices), settings)
             )
@@ -86,14 +92,13 @@ def device_candidates(network: Network, word: str, cost: Fraction) -> list[Candi
     return found
 
 
+def new_links_of(upgrades: Sequence[Upgrade]) -> list[Link]:
+    return [each.link._replace(settings=each.settings) for each in upgrades if each.link and not each.before]
+
+
 def upgraded(network: Network, upgrades: Sequence[Upgrade]) -> Network:
-    """A new link has its candidate's id, unless something has that already. A new node is no customer."""
-    taken = {name for _, name in parts_of(network)} if any(not each.before for each in upgrades) else set()
-    new = [
-        each.link._replace(id=each.link.id if each.candidate.id in taken else each.candidate.id, settings=each.settings)
-        for each in upgrades
-        if each.link and not each.before
-    ]
+    """A new node is no customer."""
+    new = new_links_of(upgrades)
     devices: defaultdict[str, Devices] = defaultdict(Devices)
     for each in (each for each in upgrades if each.link and each.before):
         devices[each.target[1]] = devices[each.target[1]].with_more(each.candidate.devices)
@@ -112,8 +117,8 @@ def _with_weights_stated(network: Network) -> Network:
     return replace(network, nodes={name: node._replace(weight=one) for name, node in network.nodes.items()})
 
 
-def _target(candidate: Candidate, parts: Mapping[Target, Component]) -> Target:
-    name = candidate.component
+def target_named(name: str, parts: Mapping[Target, Component]) -> Target:
+    """Raises BadValue."""
     targets: list[Target] = [
         ("link", name),
         ("supply", name),
@@ -125,7 +130,7 @@ def _target(candidate: Candidate, parts: Mapping[Target, Component]) -> Target:
         if target in parts:
             return target
     hint = suggestion(name, [each for _, each in parts])
-    raise InputError(f"candidate {shown(candidate.id)}: there is no component {shown(name)}{hint}", candidate.place)
+    raise BadValue(f"there is no component {shown(name)}{hint}")
 
 
 def _new_junctions(network: Network, candidates: Sequence[Candidate], observer: Observer) -> set[str]:

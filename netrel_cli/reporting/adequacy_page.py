@@ -28,7 +28,7 @@ def adequacy_page(network: Network, by_period: Result, meta: Mapping[str, Any]) 
         _over_time(rows),
         _against_load(rows),
         _worst_periods(rows),
-        map_section(network, None, {}),
+        map_section(network, None),
         inputs_section(network, [f"{summary['method']} ({summary['status']})"], meta, _ASSUMPTIONS),
     ]
     return framed(network.name or "Network", sections)

@@ -19,7 +19,7 @@ def lifetime_page(network: Network, life: LifeFindings, meta: Mapping[str, Any])
     sections = [
         introduction(network),
         lifetime_section(life),
-        map_section(network, None, {}),
+        map_section(network, None),
         inputs_section(network, [f"sweep ({life.summary['status']})"], meta),
     ]
     return framed(network.name or "Network", sections)

@@ -1,14 +1,14 @@
-"""The map of a report: links coloured by their share of the outages, and nodes by downtime."""
+"""The map of a report: links coloured by their share of the outages, and nodes by their figures."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from netrel_cli.analysis.commands.zones import ZoneFindings
-from netrel_cli.formats.results.quoted_figures import brief, downtime
+from netrel_cli.formats.results.quoted_figures import brief
 from netrel_cli.model.geography import Point
 from netrel_cli.model.network import Link, Network
 from netrel_cli.reporting import device_map
@@ -25,6 +25,19 @@ _MOST_ARROWS = 400  # each is drawn on its own, and more would hide the links
 
 Trace = dict[str, Any]
 RowsByName = Mapping[str, Mapping[str, Any]]
+
+
+class NodeFigures(NamedTuple):
+    """What the nodes are coloured by."""
+
+    values: Mapping[str, float] = {}
+    details: Mapping[str, list[str]] = {}  # lines for the pointer
+    title: str = ""  # of the scale
+    label: Callable[[float], str] = brief
+    note: str = ""
+
+
+NO_FIGURES = NodeFigures()
 
 
 class _Scale(NamedTuple):
@@ -58,9 +71,12 @@ def ends_of(link: Link) -> str:
 
 
 def map_section(
-    network: Network, importance: RowsByName | None, service: RowsByName, zones: ZoneFindings | None = None
+    network: Network,
+    importance: RowsByName | None,
+    figures: NodeFigures = NO_FIGURES,
+    zones: ZoneFindings | None = None,
 ) -> str:
-    """From rows of `importance` by component, and of `service` by node. Importance is None if it was not sought."""
+    """From rows of `importance` by component, which is None if it was not sought."""
     if not network.links:
         return ""
     about_links = (
@@ -71,7 +87,7 @@ def map_section(
     notes = [
         "" if drawing.is_to_scale else "The file has too few coordinates, so the layout is computed.",
         about_links,
-        "Redder and larger nodes are without service for longer. Squares are sources." if service else "",
+        f"{figures.note} Squares are sources." if figures.values else "",
         device_map.LEGEND if network.has_devices else "",
         "Pick a link or a node to see its zone in red, what that cuts off in orange, and the devices to operate."
         * bool(zones),
@@ -79,7 +95,7 @@ def map_section(
     ]
     devices = device_map.device_places(network, drawing)
     traces = [*_link_traces(network, drawing, importance), *device_map.device_traces(devices)]
-    content = _figure([*traces, *_node_traces(network, drawing, importance, service)])
+    content = _figure([*traces, *_node_traces(network, drawing, importance, figures)])
     content |= {"picking": device_map.for_picking(network, drawing, zones, devices)} if zones else {}
     return section("The network", " ".join(filter(None, notes)), SEARCH_FORM + figure(content, "map"))
 
@@ -162,33 +178,19 @@ def _arrows(network: Network, drawing: Drawing) -> list[Trace]:
     return [{"mode": "markers", "x": xs, "y": ys, "hoverinfo": "skip", "marker": marker}]
 
 
-def _service_lines(row: Mapping[str, Any] | None) -> list[str]:
-    if not row:
-        return []
-    lines = [f"down {downtime(row['unreliability'])} a year ({row['status']})", f"weight {brief(float(row['weight']))}"]
-    if row["switching"]:
-        lines.insert(
-            1,
-            f"{downtime(row['unreliability'] - row['switching'])} of repair, {downtime(row['switching'])} of switching",
-        )
-    if row.get("frequency"):
-        lines.append(f"{brief(row['frequency'], 3)} outages a year, of {brief(row['mean_outage'], 3)} h each")
-    return lines
-
-
-def _node_traces(network: Network, drawing: Drawing, importance: RowsByName, service: RowsByName) -> list[Trace]:
+def _node_traces(network: Network, drawing: Drawing, importance: RowsByName, figures: NodeFigures) -> list[Trace]:
     is_small = len(network.nodes) <= _MOST_LABELS
     link_ids = drawing.courses.keys()
     details = {
         name: [
-            *_service_lines(service.get(name)),
+            *figures.details.get(name, ()),
             *_importance_lines(importance.get(f"node {name}" if name in link_ids else name)),
         ]
         for name in network.nodes
     }
     question = network.question
-    marked = {*network.origins, *(() if service or question.sink_demands else question.names)}
-    down = {name: service[name]["unreliability"] if name in service else 0.0 for name in network.nodes}
+    marked = {*network.origins, *(() if figures.values or question.sink_demands else question.names)}
+    down = {name: figures.values.get(name, 0.0) for name in network.nodes}
     # The worst are drawn last, and so on top.
     others = {name: drawing.points[name] for name in sorted(down, key=down.__getitem__) if name not in marked}
     size = 9.0 if is_small else max(70 / math.sqrt(len(network.nodes)), 2.0)
@@ -196,8 +198,8 @@ def _node_traces(network: Network, drawing: Drawing, importance: RowsByName, ser
     if any(down[name] for name in others):
         scale = _Scale.of(down[name] for name in others)
         shares = [scale.share(down[name]) for name in others]
-        labels = [plotly_text(downtime(tick)) for tick in scale.ticks]
-        plain |= scale.marker(_NODE_COLOURS, "nodes: downtime a year", labels, 0.75)
+        labels = [plotly_text(figures.label(tick)) for tick in scale.ticks]
+        plain |= scale.marker(_NODE_COLOURS, figures.title, labels, 0.75)
         plain |= {"color": shares, "size": [round(size + 5 * share**3, 1) for share in shares], "opacity": 1}
     square = {"symbol": "square", "size": max(size + 3, 7), "color": ACCENT, "line": {"color": "white", "width": 1}}
     groups = (others, plain), ({name: drawing.points[name] for name in network.nodes if name in marked}, square)

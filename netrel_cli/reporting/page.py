@@ -29,7 +29,7 @@ def report_page(findings: Findings, life: LifeFindings | None, meta: Mapping[str
         introduction(network),
         paragraph(f"{_question(network)} The result{at} is {STATUS[focus['status']]}."),
         _headline(findings),
-        map_section(network, {row["component"]: row for row in findings.importance}, {}),
+        map_section(network, {row["component"]: row for row in findings.importance}),
         _levels(findings),
         lifetime_section(life) if life else "",
         weakest_section(network, findings.importance, f"Weakest components{at}"),

@@ -12,7 +12,7 @@ from netrel_cli.formats.results.quoted_figures import EACH_LINK_ALONE, brief, do
 from netrel_cli.reporting.common_sections import STATUS, inputs_section, introduction, weakest_section, whereabouts
 from netrel_cli.reporting.frame import framed
 from netrel_cli.reporting.markup import OnMap, paragraph, section, table, tiles
-from netrel_cli.reporting.network_map import map_section
+from netrel_cli.reporting.network_map import NodeFigures, map_section
 
 _ASSUMPTIONS = "Any path that survives serves: pressure, voltage and the limits of ties are not modelled."
 _OF_DEVICES = "A fault takes out its whole zone, and devices never fail to operate."
@@ -31,7 +31,13 @@ def service_page(findings: ServiceFindings, meta: Mapping[str, Any]) -> str:
         map_section(
             network,
             {row["component"]: row for row in findings.importance},
-            {row["node"]: row for row in findings.customers},
+            NodeFigures(
+                {row["node"]: row["unreliability"] for row in findings.customers},
+                {row["node"]: _service_lines(row) for row in findings.customers},
+                "nodes: downtime a year",
+                downtime,
+                "Redder and larger nodes are without service for longer.",
+            ),
             findings.zones,
         ),
         _worst_customers(findings),
@@ -45,6 +51,18 @@ def service_page(findings: ServiceFindings, meta: Mapping[str, Any]) -> str:
         ),
     ]
     return framed(network.name or "Network", sections)
+
+
+def _service_lines(row: Mapping[str, Any]) -> list[str]:
+    lines = [f"down {downtime(row['unreliability'])} a year ({row['status']})", f"weight {brief(float(row['weight']))}"]
+    if row["switching"]:
+        lines.insert(
+            1,
+            f"{downtime(row['unreliability'] - row['switching'])} of repair, {downtime(row['switching'])} of switching",
+        )
+    if row.get("frequency"):
+        lines.append(f"{brief(row['frequency'], 3)} outages a year, of {brief(row['mean_outage'], 3)} h each")
+    return lines
 
 
 def _headline(summary: Mapping[str, Any]) -> str:

@@ -146,3 +146,36 @@ def test_a_tie_and_its_switch_are_found_though_neither_helps_alone():
     one, two = netrel_cli.upgrade(network, candidates=candidates, budget=[1, 2], service=True).rows
     assert (one["upgrades"], two["upgrades"], two["optimal"]) == (["reline"], ["tie", "switch"], True)
     assert (two["unreliability"], two["status"]) == (close(1e-4), "first-order")
+
+
+@pytest.mark.parametrize("devices", [{}, {"switch": "both", "switching_time": 1}])
+def test_a_new_loop_counts_together_with_the_valve_that_lets_it_serve(devices):
+    network = {
+        "source": "s",
+        "defaults": {"mttf": 10_000, "mttr": 5},
+        "nodes": {"a": {"weight": 10}, "b": {"weight": 0}, "c": {"weight": 1}, "s": {"weight": 0}},
+        "links": [
+            {"id": "A", "from": "s", "to": "a", "switch": "from"},
+            {"id": "B", "from": "a", "to": "b", "switch": "from", "p": 1},
+            {"id": "C", "from": "s", "to": "c", "switch": "from"},
+        ],
+    }
+    candidates = [
+        {"id": "loop", "cost": 1, "from": "b", "to": "c", "p": 1, **devices},
+        {"id": "valve", "cost": 1, "component": "A", "switch": "to"},
+        {"id": "reline", "cost": 0.5, "component": "A", "mttr": 4},
+    ]
+    (row,) = netrel_cli.upgrade(network, candidates=candidates, budget=2, service=True)
+    assert (row["upgrades"], row["optimal"]) == (["loop", "valve"], True)
+
+
+def test_of_equal_plans_with_and_without_devices_the_cheaper_wins():
+    pipe = {"from": "s", "to": "a", "mttf": 1e4, "mttr": 5}
+    network = {"source": "s", "links": [{"id": "A", **pipe}]}
+    candidates = [
+        {"id": "valved", "cost": 1, **pipe, "switch": "both"},
+        {"id": "plain", "cost": 9, **pipe},
+        {"id": "valves", "cost": 0, "component": "A", "switch": "both"},
+    ]
+    (row,) = netrel_cli.upgrade(network, candidates=candidates, budget=10, service=True)
+    assert (row["cost"], row["optimal"]) == (1, True)

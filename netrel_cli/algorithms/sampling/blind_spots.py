@@ -14,7 +14,7 @@ import numpy as np
 
 from netrel_cli.jit import Array
 
-_MISSED_HITS = 3.0  # events that are due this often all fail to come once in 20 times
+MISSED_HITS = 3.0  # events that are due this often all fail to come once in 20 times
 
 
 class BlindSpot(NamedTuple):
@@ -25,11 +25,11 @@ class BlindSpot(NamedTuple):
     weight_inside: float  # the same for the others
 
     def allowance(self, samples: int) -> float:
-        return min(self.chance, _MISSED_HITS * self.weight / samples) + _MISSED_HITS * self.weight_inside / samples
+        return min(self.chance, MISSED_HITS * self.weight / samples) + MISSED_HITS * self.weight_inside / samples
 
     def samples_for(self, allowance: float) -> float:
         """How many bring the allowance for the failures outside down to this."""
-        return 0.0 if self.chance <= allowance else _MISSED_HITS * self.weight / allowance if allowance else math.inf
+        return 0.0 if self.chance <= allowance else MISSED_HITS * self.weight / allowance if allowance else math.inf
 
 
 def least_odds(ceilings: Array, probabilities: Array, odds: Array) -> Array:

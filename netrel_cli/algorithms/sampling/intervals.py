@@ -11,7 +11,7 @@ from netrel_cli.algorithms.sampling.blind_spots import BlindSpot
 from netrel_cli.algorithms.sampling.rounds import Target
 from netrel_cli.jit import Array
 
-_Z = 1.959963984540054
+Z = 1.959963984540054  # standard errors on either side of a 95% interval
 
 #: The sums that an interval needs: of the terms, of the squares of the larger, and of the scaled squares of the tiny.
 MOMENTS = 3
@@ -55,8 +55,8 @@ def wilson_estimate(total: float, coin: float, samples: int) -> Estimate:
     Unlike the normal interval, it keeps a width when no sample fails, or when all do.
     """
     share = min(total / coin / samples, 1.0)
-    spread = _Z * _Z / samples
-    half = _Z * math.sqrt(share * (1 - share) / samples + spread / (4 * samples))
+    spread = Z * Z / samples
+    half = Z * math.sqrt(share * (1 - share) / samples + spread / (4 * samples))
     low, high = ((share + spread / 2 + sign * half) / (1 + spread) * coin for sign in (-1, 1))
     mean = min(total / samples, 1.0)
     error = math.sqrt((1 - share) / (share * samples)) if total else math.inf
@@ -73,5 +73,5 @@ def error_to_reduce(error: float, figure: float, blind_spot: BlindSpot, samples:
     """
     if not target.rel_error:
         return error
-    needed = blind_spot.samples_for(_Z * target.rel_error * figure)
+    needed = blind_spot.samples_for(Z * target.rel_error * figure)
     return max(error, target.rel_error * math.sqrt(needed / samples)) if needed <= target.affordable else error

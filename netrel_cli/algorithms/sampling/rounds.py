@@ -41,6 +41,7 @@ class Sampling(NamedTuple):
     first_round: int
     rel_error: Callable[[Array, int], float]  # of the sums of so many samples
     is_spent: Callable[[Array], bool] = lambda _: False  # for a limit on work that the sums count
+    grain: int = 1  # it ends only at a multiple of this, which is itself one of the batch size
 
 
 def in_rounds(sampling: Sampling, target: Target, control: Control, run: Runner) -> tuple[Array, int]:
@@ -48,12 +49,13 @@ def in_rounds(sampling: Sampling, target: Target, control: Control, run: Runner)
     size, sums = sampling.batch_size, None
     drawn, goal = 0, min(sampling.first_round, target.samples)
     while True:
+        goal += -goal % sampling.grain
         batches = [Batch(target.seed, start, min(size, goal - start)) for start in range(drawn, goal, size)]
         for batch, more in zip(batches, run(sampling.sample, sampling.shared, batches), strict=False):
             sums = more if sums is None else sums + more
             drawn += batch.samples
             control.observer.progress("sampling", drawn, goal if target.rel_error else target.samples)
-            if must_stop := control.expired or sampling.is_spent(sums):
+            if must_stop := not drawn % sampling.grain and (control.expired or sampling.is_spent(sums)):
                 break
         assert sums is not None
         excess = sampling.rel_error(sums, drawn) / target.rel_error if target.rel_error else math.inf

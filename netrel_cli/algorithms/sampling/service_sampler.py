@@ -45,13 +45,12 @@ class Scratch(NamedTuple):
     reached: Array  # the lanes of each node
     queue: Array  # a ring, with room for every node and one more
     is_queued: Array
-    shares: Array  # of the weight that is cut off, in each lane
 
     @staticmethod
     def of(wiring: Wiring) -> Scratch:
         nodes = len(wiring.weights)
         up, reached, queue = (np.zeros(length, np.int64) for length in (len(wiring.spacings), nodes, nodes + 1))
-        return Scratch(up, reached, queue, np.zeros(nodes, np.bool_), np.zeros(WORD_BITS))
+        return Scratch(up, reached, queue, np.zeros(nodes, np.bool_))
 
 
 class Sampled(NamedTuple):
@@ -91,10 +90,8 @@ def wiring_of(system: System, weights: Mapping[int, float]) -> Wiring:
     of_nodes = np.zeros(system.node_count)
     of_nodes[list(weights)] = list(weights.values())
     down = np.array([modes.splits([1])[0][0] for modes in system.modes])
-    with np.errstate(divide="ignore", over="ignore"):
-        spacings = 1 / np.abs(np.log1p(-np.minimum(down, 1.0)))
     return Wiring(
-        spacings,
+        spacings_of(down),
         Ragged.of(leaving),
         np.array([head for _, head, _ in arcs], np.int64),
         Ragged.of([needs for _, _, needs in arcs]),
@@ -103,14 +100,24 @@ def wiring_of(system: System, weights: Mapping[int, float]) -> Wiring:
     )
 
 
+def spacings_of(down: Array) -> Array:
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(1 / np.abs(np.log1p(-np.minimum(down, 1.0))))
+
+
 def sample_batch(wiring: Wiring, batch: Batch) -> Array:
     """How often each node was cut off; then the sum of the weighted shares that were, and that of their squares."""
-    nodes, random = len(wiring.weights), np.random.default_rng(batch[:2])
-    sums, scratch = np.zeros(nodes + 2), Scratch.of(wiring)
+    counts, shares = sample_states(wiring, np.random.default_rng(batch[:2]), batch.samples)
+    return np.append(counts, [shares.sum(), np.square(shares).sum()])
+
+
+def sample_states(wiring: Wiring, random: np.random.Generator, samples: int) -> tuple[Array, Array]:
+    """How often each node was cut off, and the share of the weight that was in each sample."""
+    counts, shares = np.zeros(len(wiring.weights)), np.zeros(samples)
     with np.errstate(over="ignore", invalid="ignore"):
         next_failures = np.floor(random.standard_exponential(len(wiring.spacings)) * wiring.spacings)
-    _sample(wiring, random, batch.samples, next_failures, scratch, sums)
-    return sums
+    _sample(wiring, random, next_failures, Scratch.of(wiring), counts, shares)
+    return counts, shares
 
 
 @kernel
@@ -148,22 +155,23 @@ def search(wiring: Wiring, scratch: Scratch) -> None:
 
 
 @kernel
+def count_cut_off(wiring: Wiring, scratch: Scratch, counts: Array, shares: Array) -> None:
+    """Search, and add up what is cut off in the first lanes. There is a share for each of those."""
+    search(wiring, scratch)
+    in_use = _ALL_LANES if len(shares) == WORD_BITS else ~(_ALL_LANES << len(shares))
+    for node in range(len(wiring.weights)):
+        cut_off = in_use & ~scratch.reached[node]
+        counts[node] += count_ones(cut_off)
+        while cut_off and wiring.weights[node]:
+            lane = lowest_one(cut_off)
+            shares[lane] += wiring.weights[node]
+            cut_off ^= _FIRST_LANE << lane
+
+
+@kernel
 def _sample(
-    wiring: Wiring, random: np.random.Generator, samples: int, next_failures: Array, scratch: Scratch, sums: Array
+    wiring: Wiring, random: np.random.Generator, next_failures: Array, scratch: Scratch, counts: Array, shares: Array
 ) -> None:
-    shares = scratch.shares
-    for first in range(0, samples, WORD_BITS):
+    for first in range(0, len(shares), WORD_BITS):
         _draw(wiring.spacings, random, first, next_failures, scratch.up)
-        search(wiring, scratch)
-        in_use = _ALL_LANES if samples - first >= WORD_BITS else ~(_ALL_LANES << (samples - first))
-        for node in range(len(wiring.weights)):
-            cut_off = in_use & ~scratch.reached[node]
-            sums[node] += count_ones(cut_off)
-            while cut_off:
-                lane = lowest_one(cut_off)
-                shares[lane] += wiring.weights[node]
-                cut_off ^= _FIRST_LANE << lane
-        for lane in range(WORD_BITS):
-            sums[-2] += shares[lane]
-            sums[-1] += shares[lane] * shares[lane]
-            shares[lane] = 0.0
+        count_cut_off(wiring, scratch, counts, shares[first : first + WORD_BITS])

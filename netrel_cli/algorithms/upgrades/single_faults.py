@@ -84,9 +84,9 @@ class SingleFaults:
         hours = np.append(today.switching_hours, changes.setup.switching_hours)
         self._times = np.unique(np.append(0.0, hours[~np.isnan(hours)]))
         self.has_switching = len(self._times) > 1
-        timing = Timing.of(*worst[:2])
-        timing.closes[: today.kinds.size][today.kinds.ravel() == ABSENT] = math.inf
-        at_worst = Outages(carrying, timing, 0.0, harm.strikes, control)
+        is_new = np.zeros(carrying.size, bool)
+        is_new[np.flatnonzero(today.kinds[:, 0] == ABSENT)] = True
+        at_worst = Outages(carrying.without(is_new), Timing.of(*worst[:2]), 0.0, harm.strikes, control)
         self._group_of_fault, self.group_of = self._groups(at_worst, worst.down > 0)
         #: The unreliability is at least this share of the harm. Faults overlap, and the harm counts each in full.
         self.sure_share = self._sure_share(at_worst, worst.down)

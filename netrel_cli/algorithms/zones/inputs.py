@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netrel_cli.algorithms.circuit import Circuit
+from netrel_cli.algorithms.circuit import FAILING, Circuit
 from netrel_cli.algorithms.system import Modes
 from netrel_cli.algorithms.zones.members import Members, Odds
 from netrel_cli.jit import Array
@@ -86,6 +86,6 @@ class OwnCircuit:
         outcomes = self._circuit.outcomes(probabilities)
         return outcomes, self._circuit.missing(probabilities, outcomes)
 
-    def held(self, own: Array) -> tuple[Array, Array]:
-        failing, held = self._circuit.held(self._inputs.for_the_system(own))
+    def held(self, own: Array, outcome: int = FAILING) -> tuple[Array, Array]:
+        failing, held = self._circuit.held(self._inputs.for_the_system(own), outcome)
         return failing, self._inputs.held(own, failing, held, self._has_capacity)

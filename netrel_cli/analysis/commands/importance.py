@@ -16,6 +16,7 @@ from netrel_cli.analysis.problems.problem import bracketing_problems
 from netrel_cli.analysis.problems.scale import TooFine
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
+from netrel_cli.model.hazards import Events
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import Result, Row
 
@@ -26,14 +27,25 @@ _TRUSTED_DIGITS = 9  # a warning tells of any importance that may have fewer
 _RANKED_DIGITS = 12  # components that are equal by symmetry agree to these, and stay in the file's order
 
 
-def importance(network: Network, for_service: bool, control: Control) -> Result:
+def importance(network: Network, for_service: bool, control: Control, events: Events | None = None) -> Result:
     """For each demand, the components by falling Birnbaum importance."""
     try:
+        if events:
+            return _for_events(network, events, for_service, control)
         return _for_service(network, control) if for_service else _for_question(network, control)
     except TooFine:
         raise
     except LimitError as error:
         raise error.because(f"{error}, and importance is never sampled").advised() from None
+
+
+def _for_events(network: Network, events: Events, for_service: bool, control: Control) -> Result:
+    from netrel_cli.analysis.commands.hazard import hazard_problem
+    from netrel_cli.analysis.methods.event_effects import event_effects
+
+    problem = hazard_problem(network, events, for_service, control)
+    found = event_effects(problem, events.weights, control)
+    return _result(problem.circuits.ids, [Level(problem.circuits.demand, 1)], [found], control)
 
 
 def _for_service(network: Network, control: Control) -> Result:
@@ -47,7 +59,7 @@ def _for_service(network: Network, control: Control) -> Result:
     shares, switching = shares_of(service, weights), ServiceSwitching(service, control)
     of_repairs = ServiceAnswers(service, Request(), control, holds_modes=True).effects(shares)
     (found,) = switching.added_to([of_repairs], [shares])
-    result = _result(service.problem, [Level(None, 1)], [found], control)
+    result = _result(service.problem.ids, [Level(None, 1)], [found], control)
     is_first_order = found.unreliability > of_repairs.unreliability
     return replace(result, meta={**result.meta, "status": FIRST_ORDER}) if is_first_order else result
 
@@ -63,13 +75,11 @@ def _for_question(network: Network, control: Control) -> Result:
     explain_zero(
         problem, [level for level, found in zip(levels, every, strict=True) if found.unreliability >= _CERTAIN], control
     )
-    return _result(problem, levels, every, control)
+    return _result(problem.ids, levels, every, control)
 
 
-def _result(problem: Problem, levels: list[Level], every: list[Effects], control: Control) -> Result:
-    rows = [
-        (level.cell, *row) for level, found in zip(levels, every, strict=True) for row in ranked(problem.ids, found)
-    ]
+def _result(ids: list[str], levels: list[Level], every: list[Effects], control: Control) -> Result:
+    rows = [(level.cell, *row) for level, found in zip(levels, every, strict=True) for row in ranked(ids, found)]
     bound = max(found.error for found in every)
     if not bound:
         return Result.of(COLUMNS, rows)
@@ -78,8 +88,21 @@ def _result(problem: Problem, levels: list[Level], every: list[Effects], control
 
 
 def _effects(problem: Problem, level: Level, control: Control) -> Effects:
-    with control.stage("forward and backward sweep"):
-        return effects_of_members(effects(problem.system, level.value, control), problem.members)
+    try:
+        with control.stage("forward and backward sweep"):
+            found = effects(problem.system, level.value, control)
+    except LimitError:
+        from netrel_cli.algorithms.events.risk_groups import GroupEvents, has_many_rare_groups
+
+        by_groups = (
+            GroupEvents(problem.system, level.value, control).effects()
+            if has_many_rare_groups(problem.system)
+            else None
+        )
+        if by_groups is None or by_groups.is_too_loose:
+            raise
+        found = by_groups
+    return effects_of_members(found, problem.members)
 
 
 def ranked(ids: list[str], found: Effects) -> list[Row]:

@@ -147,7 +147,7 @@ class Figures:
 
     def warn(self, result: Result, control: Control) -> None:
         """Of what is less than it seems in these rows, or in this summary."""
-        _warn_of_unreachable(self.problem, control)
+        warn_of_unreachable(self.problem, control)
         answers = self.served.answers
         if "node" in result.columns:
             self._warn_of_inexact([answers[node] for node in self.problem.customers.values()], control)
@@ -178,7 +178,7 @@ def _with_switching(answer: Answer, added: Added, is_first_order: bool = False) 
     return max(answer.reliability - added.unreliability, 0.0), unreliability, None, None, FIRST_ORDER
 
 
-def _warn_of_unreachable(problem: ServiceProblem, control: Control) -> None:
+def warn_of_unreachable(problem: ServiceProblem, control: Control) -> None:
     if names := [name for name, node in problem.customers.items() if node in problem.unreachable]:
         one_way = any(link.directed for link in problem.problem.network.links)
         advice = "; if the links' directions are at fault, pass --ignore-direction" if one_way else ""

@@ -35,12 +35,6 @@ class ServiceFindings(NamedTuple):
     zones: ZoneFindings | None
 
 
-def is_about_service(network: Network) -> bool:
-    """A file with sources and nothing to carry to asks no other question."""
-    question = network.question
-    return bool(network.origins) and not (question.sinks or question.sink_demands or question.terminals)
-
-
 def service_findings(network: Network, seed: int, control: Control) -> ServiceFindings:
     service, request = service_problem_of(network), Request(seed=seed)
     weights = node_weights(network, list(service.customers))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
+from netrel_cli.algorithms.upgrades.choices import SAME
 from netrel_cli.analysis.commands.upgrade_on_a_circuit import best_on_a_circuit
-from netrel_cli.analysis.commands.upgrade_plans import Best
+from netrel_cli.analysis.commands.upgrade_plans import Asked, Best
 from netrel_cli.analysis.methods import answers
+from netrel_cli.analysis.problems.events import EVERY_DAY, failing_only_by_damage, with_odds
 from netrel_cli.analysis.problems.zones import Equipment
 from netrel_cli.control import Control
 from netrel_cli.errors import listing
@@ -20,62 +23,74 @@ COLUMNS = ("budget", "cost", "upgrades", "unreliability", "floor", "optimal", "s
 
 
 def upgrade(
-    network: Network,
-    upgrades: Sequence[Upgrade],
-    budgets: list[Capacity],
-    for_service: bool,
-    time_limit: float | None,
-    control: Control,
+    asked: Asked, upgrades: Sequence[Upgrade], budgets: list[Capacity], time_limit: float | None, control: Control
 ) -> tuple[Result, list[Upgrade]]:
     """Also what is chosen for the last budget."""
-    control = control.within(time_limit)
-    if _change_only_probabilities(network, upgrades, for_service):
-        every = best_on_a_circuit(network, upgrades, budgets, for_service, control)
+    control, given = control.within(time_limit), {each.candidate.id: each for each in upgrades}
+    if asked.events is not EVERY_DAY:
+        asked = asked._replace(network=failing_only_by_damage(asked.network))
+        upgrades = [_failing_only_by_damage(each) for each in upgrades]
+    if _change_only_probabilities(asked, upgrades):
+        every = best_on_a_circuit(asked, upgrades, budgets, control)
     else:
         from netrel_cli.analysis.commands.upgrade_devices import best_with_devices
 
-        _warn_of_idle_candidates(network, upgrades, control)
-        every = best_with_devices(network, upgrades, budgets, for_service, time_limit, control)
-        if not network.has_devices:
-            every = _or_with_no_devices(every, network, upgrades, for_service, control)
+        _warn_of_idle_candidates(asked.network, upgrades, control)
+        every = best_with_devices(asked, upgrades, budgets, time_limit, control)
+        if not asked.network.has_devices:
+            every = _or_with_no_devices(every, asked, upgrades, control)
     _warn_of_limits(every, control)
-    return Result.of(COLUMNS, [_row(budget, every[budget]) for budget in budgets]), every[budgets[-1]].chosen
+    chosen = [given[each.candidate.id] for each in every[budgets[-1]].chosen]
+    return Result.of(COLUMNS, [_row(budget, every[budget]) for budget in budgets]), chosen
 
 
-def _change_only_probabilities(network: Network, upgrades: Sequence[Upgrade], for_service: bool) -> bool:
+def _failing_only_by_damage(each: Upgrade) -> Upgrade:
+    before = each.before and each.before._replace(settings=with_odds(each.before.settings))
+    return each._replace(before=before, settings=with_odds(each.settings))
+
+
+def _change_only_probabilities(asked: Asked, upgrades: Sequence[Upgrade]) -> bool:
     """Without devices that is so of any candidate: a link that is not built is one that is always down."""
+    network = asked.network
     if not network.has_devices:
         return not any(each.candidate.devices.has_any for each in upgrades)
-    return not (for_service and Equipment(network).switching_hours().any()) and all(
+    return not (asked.counts_switching and Equipment(network).switching_hours().any()) and all(
         each.before
         and each.candidate.devices == NO_DEVICES
         and not (each.settings.states or each.before.settings.states)
+        and not (each.settings.life.fragility_capacity or each.before.settings.life.fragility_capacity)
         and each.settings.capacity == each.before.settings.capacity
         for each in upgrades
     )
 
 
 def _or_with_no_devices(
-    with_zones: dict[Capacity, Best], network: Network, upgrades: Sequence[Upgrade], for_service: bool, control: Control
+    with_zones: dict[Capacity, Best], asked: Asked, upgrades: Sequence[Upgrade], control: Control
 ) -> dict[Capacity, Best]:
     """A plan that adds no device to a network that has none leaves each link failing alone."""
     fact = "the network has no devices, so each link is taken to fail alone, and a first device would only make zones"
-    control.observer.warn(f"{network.place}: {fact}; give it those that it has, as with --valves")
+    control.observer.warn(f"{asked.network.place}: {fact}; give it those that it has, as with --valves")
     others = [each for each in upgrades if not each.candidate.devices.has_any]
     if not others:
         return with_zones
-    every = best_on_a_circuit(network, others, list(with_zones), for_service, control)
+    every = best_on_a_circuit(asked, others, list(with_zones), control)
     for budget, zoned in with_zones.items():
-        best, other = sorted((every[budget], zoned), key=lambda each: each.unreliability)
-        is_optimal = best.is_optimal and (other.is_optimal or other.floor >= best.floor)
+        plans = every[budget], zoned
+        are_equal = math.isclose(*(each.unreliability for each in plans), rel_tol=SAME)
+        best, other = sorted(plans, key=lambda each: float(_cost(each)) if are_equal else each.unreliability)
+        is_optimal = best.is_optimal and (other.is_optimal or other.floor >= best.floor * (1 - SAME))
         floor, was_stopped = min(best.floor, other.floor), best.was_stopped or other.was_stopped
         every[budget] = best._replace(floor=floor, is_optimal=is_optimal, was_stopped=was_stopped)
     return every
 
 
+def _cost(best: Best) -> Capacity:
+    return exact_sum(each.candidate.cost for each in best.chosen)
+
+
 def _row(budget: Capacity, best: Best) -> Row:
-    cost, ids = exact_sum(each.candidate.cost for each in best.chosen), [each.candidate.id for each in best.chosen]
-    return plain(budget), plain(cost), ids, best.unreliability, best.floor, best.is_optimal, best.status
+    ids = [each.candidate.id for each in best.chosen]
+    return plain(budget), plain(_cost(best)), ids, best.unreliability, best.floor, best.is_optimal, best.status
 
 
 def _warn_of_idle_candidates(network: Network, upgrades: Sequence[Upgrade], control: Control) -> None:

@@ -9,12 +9,15 @@ from dataclasses import replace
 from netrel_cli.algorithms.sweep.driver.budgets import FOLLOWED_TIME_SHARE
 from netrel_cli.algorithms.upgrades.choices import SAME
 from netrel_cli.algorithms.upgrades.device_search import DeviceSearch, Figure
+from netrel_cli.analysis.commands.hazard import View, hazard
 from netrel_cli.analysis.commands.reliability import reliability
 from netrel_cli.analysis.commands.service import service_figures
-from netrel_cli.analysis.commands.upgrade_plans import Best, money_for, shares_of_the_work
+from netrel_cli.analysis.commands.upgrade_plans import Asked, Best, money_for, shares_of_the_work
 from netrel_cli.analysis.methods.device_upgrades import check_candidates, offers_of, single_faults
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problems.upgrade import cost_unit_of, only_level
+from netrel_cli.analysis.problems.circuits import at_one_demand
+from netrel_cli.analysis.problems.events import EVERY_DAY
+from netrel_cli.analysis.problems.upgrade import cost_unit_of
 from netrel_cli.control import Control, Tally, WarningCollector
 from netrel_cli.model.devices import AT_ONCE, Devices, Ends
 from netrel_cli.model.network import Network
@@ -30,23 +33,16 @@ _PERFECT = Settings(Availability(0.0, 1.0, ()), math.inf)
 
 
 def best_with_devices(
-    network: Network,
-    upgrades: Sequence[Upgrade],
-    budgets: list[Capacity],
-    for_service: bool,
-    time_limit: float | None,
-    control: Control,
+    asked: Asked, upgrades: Sequence[Upgrade], budgets: list[Capacity], time_limit: float | None, control: Control
 ) -> dict[Capacity, Best]:
-    if not (for_service or network.question.terminals or network.question.sink_demands):
-        demand = only_level(network).demand  # a candidate's capacity must not change it
-        network = replace(network, question=replace(network.question, demand=(demand,) if demand else None))
+    network = asked.network if asked.for_service else at_one_demand(asked.network)
 
     def figure_of(chosen: tuple[int, ...]) -> Figure:
-        return _figure(upgraded(network, [upgrades[index] for index in chosen]), for_service, control)
+        return _figure(asked._replace(network=upgraded(network, [upgrades[index] for index in chosen])), control)
 
     today = figure_of(())  # first, so that it says what is wrong with the network
     check_candidates(upgrades, with_switching=False)
-    faults = single_faults(network, upgrades, for_service, control)
+    faults = single_faults(network, asked.events, upgrades, asked.for_service, control)
     check_candidates(upgrades, faults.has_switching)
     effort = max(_MEASURING_A_SECOND * time_limit, 1.0) if time_limit else _MEASURING
     with control.stage("measuring sets of candidates"):
@@ -59,7 +55,7 @@ def best_with_devices(
         plan, floor = search.run(money, known, effort, control.with_time_share(share))
         known, figure = plan.chosen, search.figures[plan.chosen]
         if floor < plan.unreliability and not faults.has_switching:
-            with_all = with_all or _figure(_with_all_at_no_harm(network, upgrades), for_service, control)
+            with_all = with_all or _figure(asked._replace(network=_with_all_at_no_harm(network, upgrades)), control)
             floor = max(floor, with_all.low)
         is_optimal = min(floor, figure.low) >= plan.unreliability * (1 - SAME)
         floor = plan.unreliability if is_optimal else min(floor, figure.low)
@@ -69,9 +65,13 @@ def best_with_devices(
     return every
 
 
-def _figure(network: Network, for_service: bool, control: Control) -> Figure:
+def _figure(asked: Asked, control: Control) -> Figure:
+    network, events, for_service = asked
     quiet = replace(control, observer=WarningCollector(), deadline=None, tally=Tally())
-    if for_service:
+    if events is not EVERY_DAY:
+        (row,) = hazard(network, events, View(for_service, summary=True), Request(), quiet).rows
+        row, low, is_sampled = row | {"unreliability": row["risk"]}, row["risk_low"], row["status"] == "estimate"
+    elif for_service:
         figures = service_figures(network, True, False, Request(), quiet, None)
         row, repairs = figures.summary, figures.mean_of_repairs
         low, is_sampled = (

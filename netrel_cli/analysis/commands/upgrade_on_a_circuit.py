@@ -6,18 +6,19 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
+import numpy as np
+
 from netrel_cli.algorithms.circuit import FAILING, WORKING
 from netrel_cli.algorithms.sweep.driver.budgets import TIME_SHARE
 from netrel_cli.algorithms.upgrades.search import Search
 from netrel_cli.algorithms.zones.inputs import OwnCircuit
-from netrel_cli.analysis.commands.upgrade_plans import Best, shares_of_the_work
+from netrel_cli.analysis.commands.upgrade_plans import Asked, Best, shares_of_the_work
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
 from netrel_cli.analysis.problems.upgrade import UpgradeProblem, upgrade_problem
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 from netrel_cli.jit import Array
-from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Capacity
 from netrel_cli.model.upgrades import Upgrade
 
@@ -26,9 +27,10 @@ _PROOF_MARGIN = 1e-9  # of the unreliability. More dropped weight than this leav
 
 
 def best_on_a_circuit(
-    network: Network, upgrades: Sequence[Upgrade], budgets: list[Capacity], for_service: bool, control: Control
+    asked: Asked, upgrades: Sequence[Upgrade], budgets: list[Capacity], control: Control
 ) -> dict[Capacity, Best]:
-    problem = upgrade_problem(network, upgrades, max(budgets), for_service, control.with_time_share(TIME_SHARE))
+    network, events, for_service = asked
+    problem = upgrade_problem(network, events, upgrades, max(budgets), for_service, control.with_time_share(TIME_SHARE))
     choices, every = problem.choices, {}
     known: tuple[int, ...] = ()
     for budget, money, share in shares_of_the_work(budgets, upgrades, control):
@@ -46,13 +48,16 @@ def best_on_a_circuit(
 
 def _figure(problem: UpgradeProblem, probabilities: Array, control: Control) -> Answer:
     """From the circuit that serves all plans; or, if that has dropped too much, from one for this plan alone."""
-    answer = _answer(problem.circuit, probabilities)
+    answer = _answer(problem.circuit, probabilities, weights := problem.choices.weights)
     if answer.status != "exact":
         with suppress(LimitError):
-            return answers.tighter(answer, _answer(problem.circuit_for(probabilities, control), probabilities))
+            return answers.tighter(answer, _answer(problem.circuit_for(probabilities, control), probabilities, weights))
     return answer
 
 
-def _answer(circuit: OwnCircuit, probabilities: Array) -> Answer:
-    outcomes, missing = circuit.outcomes(probabilities[:, None])
-    return answers.from_kept(float(outcomes[FAILING, 0]), max(float(outcomes[WORKING, 0]), 0.0), float(missing[0]))
+def _answer(circuit: OwnCircuit, probabilities: Array, weights: Array) -> Answer:
+    outcomes, missing = circuit.outcomes(probabilities)
+    total = math.fsum(weights)
+    parts = (outcomes[FAILING], np.maximum(outcomes[WORKING], 0.0), missing)
+    failing, working, lacking = (math.fsum(each * weights) / (total or 1.0) for each in parts)
+    return answers.scaled(answers.from_kept(failing, working, lacking), total)

@@ -6,10 +6,23 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from netrel_cli.analysis.problems.events import EVERY_DAY
 from netrel_cli.analysis.problems.upgrade import cost_unit_of
 from netrel_cli.control import Control
+from netrel_cli.model.hazards import Events
+from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import Capacity, exact_sum, plain
 from netrel_cli.model.upgrades import Upgrade
+
+
+class Asked(NamedTuple):
+    network: Network
+    events: Events  # EVERY_DAY where there is no hazard
+    for_service: bool
+
+    @property
+    def counts_switching(self) -> bool:
+        return self.for_service and self.events is EVERY_DAY
 
 
 class Best(NamedTuple):

@@ -89,6 +89,12 @@ def narrowed(estimate: Answer, known: Answer) -> Answer:
     )
 
 
+def scaled(answer: Answer, total: float) -> Answer:
+    """From a weighted mean over events to their risk, which has no reliability."""
+    value, low, high = (total * each for each in answer[1:4])
+    return answer._replace(unreliability=value, unreliability_low=low, unreliability_high=high)
+
+
 def estimate(unreliability: float, low: float, high: float) -> Answer:
     return Answer(1.0 - unreliability, unreliability, low, high, "estimate", "mc")
 

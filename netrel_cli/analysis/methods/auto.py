@@ -6,12 +6,15 @@ from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.driver.exactness import CLOSE_GAP
 from netrel_cli.algorithms.sweep.effort import Effort
 from netrel_cli.algorithms.system import System
-from netrel_cli.analysis.methods.answers import Answer, narrowed
+from netrel_cli.analysis.methods.answers import Answer, narrowed, tighter
+from netrel_cli.analysis.methods.many_groups import by_likely_groups
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.methods.sweep import Pass, passes, tighten_all
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
+
+_CLOSE_ENOUGH = 1e-6  # a gap from the likely risk groups that no sweep with them all would better
 
 
 def best_possible(
@@ -23,11 +26,15 @@ def best_possible(
     found = {level: answer for each in every for level, answer in each.found.items()}
     if not obstacle:
         return found
-    rest = [each for each in every if not each.is_exact]
+    loose = [level for level in levels if level not in found or found[level].status != "exact"]
+    of_groups = by_likely_groups(system, loose, control.with_time_share(budgets.TIME_SHARE))
+    close = {level for level, answer in of_groups.items() if answer.relative_gap <= _CLOSE_ENOUGH}
+    rest = [each for each in every if not each.is_exact and not close.issuperset(each.levels)]
     budget = request.within(budgets.AUTO)
     found |= tighten_all(
         rest, CLOSE_GAP, budget, control.with_time_share(budgets.TIME_SHARE), "sweep", request.sampling_gap
     )
+    found |= {level: tighter(answer, found.get(level, answer)) for level, answer in of_groups.items()}
     if wide := [level for level in levels if found[level].relative_gap > request.sampling_gap]:
         from netrel_cli.analysis.methods.sampling import sampled
 

@@ -1,4 +1,4 @@
-"""The method `bounds`: sweeps that drop light states, and three cruder bounds for where those leave a wide gap."""
+"""The method `bounds`: sweeps that drop light states, and other bounds for where those leave a wide gap."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from netrel_cli.algorithms.system import System
 from netrel_cli.algorithms.wide_bounds import disjoint_cut_bounds, growing_parts
 from netrel_cli.analysis.methods import answers
 from netrel_cli.analysis.methods.answers import Answer
+from netrel_cli.analysis.methods.many_groups import by_likely_groups
 from netrel_cli.analysis.methods.states import by_states
 from netrel_cli.analysis.methods.sweep import truncated
 from netrel_cli.control import Control
@@ -39,6 +40,7 @@ def bounded(system: System, levels: list[int], gap: float, budget: Budget, contr
 
 
 def _crude_bounds(system: System, levels: list[int], gap: float, control: Control) -> Iterator[dict[int, Answer]]:
+    yield by_likely_groups(system, levels, control)
     yield _by_disjoint_cuts(system, levels, control)
     yield from _by_narrow_parts(system, levels, max(gap, _PART_GAP), control)
     most_states = max(1, math.ceil(_LISTING_WORK / (_EFFORT_OF_A_STATE + len(system.edges))))

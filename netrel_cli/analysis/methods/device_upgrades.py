@@ -15,15 +15,17 @@ from netrel_cli.algorithms.upgrades.group_sets import Offers
 from netrel_cli.algorithms.upgrades.single_faults import NO_LINK, Changes, Harm, Setup, SingleFaults
 from netrel_cli.algorithms.zones.plant import ABSENT, SWITCH
 from netrel_cli.analysis.frequency import cycle_rates, repair_hours
+from netrel_cli.analysis.problems.circuits import any_distribution
+from netrel_cli.analysis.problems.events import EVERY_DAY, chances_of_destruction
 from netrel_cli.analysis.problems.problem import ends_of
 from netrel_cli.analysis.problems.service import customers_of, node_weights
-from netrel_cli.analysis.problems.upgrade import any_distribution
 from netrel_cli.analysis.problems.zones import Equipment, kinds_of, switching_hours
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
+from netrel_cli.model.hazards import Events
 from netrel_cli.model.network import Component, Network, Question
 from netrel_cli.model.quantities import Settings, exact_sum
-from netrel_cli.model.upgrades import Target, Upgrade, with_new_links
+from netrel_cli.model.upgrades import Target, Upgrade, new_links_of, with_new_links
 
 
 def offers_of(upgrades: Sequence[Upgrade], cost_unit: Fraction) -> Offers:
@@ -35,10 +37,11 @@ def offers_of(upgrades: Sequence[Upgrade], cost_unit: Fraction) -> Offers:
     return Offers(np.array(costs, np.int64 if sum(costs) < UNLIMITED else object), np.array(rivals, np.int64))
 
 
-def single_faults(network: Network, upgrades: Sequence[Upgrade], for_service: bool, control: Control) -> SingleFaults:
+def single_faults(
+    network: Network, events: Events, upgrades: Sequence[Upgrade], for_service: bool, control: Control
+) -> SingleFaults:
     """Faults are those of the links, the nodes, the supplies and the risk groups, whether or not they can fail."""
-    new_links = [each.link._replace(settings=each.settings) for each in upgrades if each.link and not each.before]
-    extended = with_new_links(network, new_links)
+    extended = with_new_links(network, new_links_of(upgrades))
     if network.question.terminals:
         extended = replace(extended, question=Question(tuple(ends_of(network)[0])))
     equipment, built = Equipment(extended), len(network.links)
@@ -47,24 +50,39 @@ def single_faults(network: Network, upgrades: Sequence[Upgrade], for_service: bo
     strikes = equipment.strikes(range(len(targets)))
     targets += [("risk group", each.id) for each in network.risk_groups]
     settings = [*equipment.settings(), *(group.settings for group in network.risk_groups)]
-    down_of = cache(_chance_of_a_fault)
-    hours, changed_hours = _switching_hours(equipment, upgrades, for_service)
+    own_chance, is_every_day = cache(_chance_of_a_fault), events is EVERY_DAY
+
+    def down_of(target: Target, settings: Settings) -> float:
+        """The harm is linear in it, so a sum over the events serves for them all."""
+        if is_every_day:
+            return own_chance(settings)
+        own, destroyed = own_chance(settings), chances_of_destruction(target, settings, events)
+        return math.fsum((own + (1 - own) * destroyed) * events.weights) * settings.can_carry
+
+    hours, changed_hours = _switching_hours(equipment, upgrades, for_service and is_every_day)
     today = Setup(
-        equipment.kinds.copy(), hours, *np.array([(down_of(own), repair_hours(own)) for own in settings]).T.copy()
+        equipment.kinds.copy(),
+        hours,
+        *np.array([(down_of(*each), repair_hours(each[1])) for each in zip(targets, settings, strict=True)]).T.copy(),
     )
     today.kinds[built:], today.down[built : len(extended.links)] = ABSENT, 0.0
 
     number = {target: fault for fault, target in enumerate(targets)}
     faults = np.array([number[each.target] for each in upgrades], np.int64)
     odds = [
-        (down_of(each.settings), repair_hours(each.settings)) if each.candidate.is_exclusive else (math.nan, math.nan)
+        (down_of(each.target, each.settings), repair_hours(each.settings))
+        if each.candidate.is_exclusive
+        else (math.nan, math.nan)
         for each in upgrades
     ]
     kinds = np.array([kinds_of(each.candidate.devices) for each in upgrades], np.int64)
     changed = Setup(kinds, changed_hours, *np.array(odds).T.copy())
     changes = Changes(faults, np.where(faults < len(extended.links), faults, NO_LINK), changed)
     harm = Harm(equipment.plant, strikes, *_weights(network, equipment, for_service))
-    return SingleFaults(harm, equipment.carrying_plant, today, changes, control)
+    found = SingleFaults(harm, equipment.carrying_plant, today, changes, control)
+    if not is_every_day:  # in an event many faults overlap, so the harm only guides the search
+        found.sure_share = found.lost_anyway = 0.0
+    return found
 
 
 def check_candidates(upgrades: Sequence[Upgrade], with_switching: bool) -> None:

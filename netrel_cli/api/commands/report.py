@@ -7,9 +7,11 @@ from typing import Unpack
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.api.call import Call
 from netrel_cli.api.docstrings import takes_shared_options
+from netrel_cli.api.events import EventOptions, EventPaths, load_events
 from netrel_cli.api.options import (
     FilePath,
     NetworkLike,
+    Number,
     Options,
 )
 from netrel_cli.api.saving import saved
@@ -23,6 +25,11 @@ def report(
     *,
     service: bool = False,
     profile: FilePath | None = None,
+    events: EventPaths = None,
+    event_rate: Number | None = None,
+    sites: FilePath | None = None,
+    site_distance: Number | None = None,
+    intensity: str | None = None,
     **options: Unpack[Options],
 ) -> str:
     """One self-contained HTML page about the network.
@@ -32,6 +39,11 @@ def report(
         output: A file to save the page to. It appears whole or not at all.
         service: Report on every customer. That is the default for a network with sources and no sinks or demands.
         profile: Report on `adequacy` over the periods of this profile of loads.
+        events: Report on the risk from these events, as `hazard` finds it.
+        event_rate: Every event comes this often in a year.
+        sites: A table of the events' sites, with their coordinates.
+        site_distance: How many km a component may be from its nearest site.
+        intensity: Which measure, such as "PGA", where the events have several.
         **options: The shared options, listed below.
 
     Returns:
@@ -42,9 +54,18 @@ def report(
         >>> "Weakest components" in netrel.report("sample_networks/bai-bridge.yaml", demand=3)
         True
     """
-    if service and profile:
-        raise InputError("--service and --profile ask for different reports; give one of them")
+    if profile and (service or events):
+        raise InputError(
+            f"{'--events' if events else '--service'} and --profile ask for different reports; give one of them"
+        )
     call = Call("report", network, options, service=service)
+    if loaded := load_events(call, EventOptions(events, event_rate, sites, site_distance, intensity), options):
+        from netrel_cli.analysis.commands.hazard_report import hazard_findings
+        from netrel_cli.reporting.hazard_page import hazard_page
+
+        return saved(
+            hazard_page(hazard_findings(call.network, loaded, service, call.seed, call.control), call.meta), output
+        )
     return saved(_page(call, service, profile), output)
 
 
@@ -52,7 +73,7 @@ def _page(call: Call, service: bool, profile: FilePath | None) -> str:
     from netrel_cli.analysis.commands.adequacy import adequacy
     from netrel_cli.analysis.commands.lifetime_report import is_about_lifetime, life_findings
     from netrel_cli.analysis.commands.report import findings
-    from netrel_cli.analysis.commands.service_report import is_about_service, service_findings
+    from netrel_cli.analysis.commands.service_report import service_findings
     from netrel_cli.reporting.adequacy_page import adequacy_page
     from netrel_cli.reporting.lifetime_page import lifetime_page
     from netrel_cli.reporting.page import report_page
@@ -62,7 +83,7 @@ def _page(call: Call, service: bool, profile: FilePath | None) -> str:
     if profile:
         by_period = adequacy(network, call.profile(profile), True, Request(seed=call.seed), control)
         return adequacy_page(network, by_period, call.meta)
-    if service or is_about_service(network):
+    if service or network.is_about_service:
         return service_page(service_findings(network, call.seed, control), call.meta)
     life = life_findings(network, control)
     if life and is_about_lifetime(network):

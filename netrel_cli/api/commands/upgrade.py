@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from netrel_cli.api.call import Call
 from netrel_cli.api.docstrings import takes_shared_options
+from netrel_cli.api.events import EventOptions, EventPaths, load_events
 from netrel_cli.api.options import FilePath, NetworkLike, Number, Options, separated, stopping
 from netrel_cli.api.saving import network_as_text, network_format
 from netrel_cli.errors import InputError, located
@@ -26,6 +27,11 @@ def upgrade(
     service: bool = False,
     time_limit: Number | None = None,
     save: FilePath | None = None,
+    events: EventPaths = None,
+    event_rate: Number | None = None,
+    sites: FilePath | None = None,
+    site_distance: Number | None = None,
+    intensity: str | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """The set of candidates within each budget that leaves the least unreliability, with a proof where work allows.
@@ -40,6 +46,11 @@ def upgrade(
         service: Lower the mean over all customers, as `service` gives it, and not the file's question.
         time_limit: Search for about this many seconds, in place of a fixed amount of work.
         save: A file for the network with the last budget's upgrades, in the format that its name asks for.
+        events: Lower the risk from these events, as `hazard` sums it. Candidates may bring a better `fragility`.
+        event_rate: Every event comes this often in a year.
+        sites: A table of the events' sites, with their coordinates.
+        site_distance: How many km a component may be from its nearest site.
+        intensity: Which measure, such as "PGA", where the events have several.
         **options: The shared options, listed below.
 
     Returns:
@@ -55,6 +66,8 @@ def upgrade(
         [['spare'], ['bypass']]
     """
     from netrel_cli.analysis.commands.upgrade import upgrade as analyse
+    from netrel_cli.analysis.commands.upgrade_plans import Asked
+    from netrel_cli.analysis.problems.events import EVERY_DAY
     from netrel_cli.api.candidates import device_costs, load_upgrades
     from netrel_cli.model.upgrades import upgraded
 
@@ -65,9 +78,12 @@ def upgrade(
     if candidates is None and not costs:
         raise InputError("give --candidates, or --add, or both")
     call = Call("upgrade", network, options, budget=texts, add=costs or None, service=service, time_limit=limit)
-    upgrades = load_upgrades(call, candidates, costs, options, for_service=service)
+    for_service = service or bool(events and call.network.is_about_service)
+    upgrades = load_upgrades(call, candidates, costs, options, for_service)
+    loaded = load_events(call, EventOptions(events, event_rate, sites, site_distance, intensity), options, upgrades)
+    asked = Asked(call.network, loaded or EVERY_DAY, for_service)
     with atomic_file(save) if save else nullcontext() as file:  # first, so that a wrong path fails at once
-        result, chosen = analyse(call.network, upgrades, budgets, service, limit, call.control)
+        result, chosen = analyse(asked, upgrades, budgets, limit, call.control)
         if file:
             text = network_as_text(upgraded(call.network, chosen), file_format, call.control.observer)
             file.write(text.encode(errors="replace"))

@@ -8,7 +8,7 @@ import click
 
 #: In the order of `netrel --help`.
 BY_PURPOSE = {
-    "How reliable is it": ("reliability", "service", "adequacy", "lifetime"),
+    "How reliable is it": ("reliability", "service", "hazard", "adequacy", "lifetime"),
     "What to do about it": ("importance", "zones", "upgrade", "report"),
     "Paths, cuts and states": ("mps", "mcs", "dmps", "dmcs", "states", "tsig", "signature"),
     "Files and upkeep": ("info", "convert", "diff", "compile"),

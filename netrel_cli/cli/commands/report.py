@@ -7,12 +7,13 @@ from typing import Any
 import click
 
 from netrel_cli.api.commands import report as api
-from netrel_cli.cli.options import network_command, profile_option, service_option
+from netrel_cli.cli.options import events_options, network_command, profile_option, service_option
 from netrel_cli.cli.output import save, writes_to_a_screen
 
 
 @network_command("netrel report sample_networks/cost239.yaml --demand 4 -o report.html", table=False)
 @service_option
+@events_options
 @profile_option
 def report(**arguments: Any) -> None:
     """One HTML page: a map, reliability, weak points and cuts."""

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from netrel_cli.api.commands import upgrade as api
-from netrel_cli.cli.options import FILE, network_command, service_option, time_limit_option
+from netrel_cli.cli.options import FILE, events_options, network_command, service_option, time_limit_option
 from netrel_cli.cli.output import show
 
 
@@ -25,6 +25,7 @@ from netrel_cli.cli.output import show
 @click.option("--budget", metavar="B,..", required=True, help="The most to spend; a row for each.")
 @click.option("--save", type=FILE, metavar="FILE", help="Write the network with the last budget's upgrades.")
 @service_option
+@events_options
 @time_limit_option
 def upgrade(add: tuple[str, ...], **arguments: Any) -> None:
     """The best upgrades for a budget, with a proof."""

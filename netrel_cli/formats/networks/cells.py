@@ -17,7 +17,7 @@ from netrel_cli.formats.networks.fields import (
 )
 from netrel_cli.formats.networks.rows import Rows
 from netrel_cli.formats.networks.settings import (
-    QUANTITY_KEYS,
+    KEYS_WITH_UNITS,
     SETTING_KEYS,
     Unreadable,
     probability_settings,
@@ -153,11 +153,6 @@ class Cells:
 def _with_unit(cell: str, field: str, column: Column) -> str:
     if field in ("p", "q"):
         return cell.removesuffix("%") + "%" if column.unit in PERCENT_UNITS else cell
-    if (
-        field not in QUANTITY_KEYS
-        or field == "weibull_shape"
-        or isinstance(cell, Unreadable)
-        or split_quantity(cell)[1]
-    ):
+    if field not in KEYS_WITH_UNITS or isinstance(cell, Unreadable) or split_quantity(cell)[1]:
         return cell
     return f"{cell} /{column.unit}" if column.unit[0].isdigit() else f"{cell} {column.unit}"

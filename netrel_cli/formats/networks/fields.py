@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, shown, suggestion
-from netrel_cli.formats.networks.settings import FAILURE_KEYS, QUANTITY_KEYS
+from netrel_cli.formats.networks.settings import FAILURE_KEYS, FRAGILITY_KEYS, QUANTITY_KEYS
 from netrel_cli.formats.text import units
 from netrel_cli.formats.text.options import ReadOptions
 
@@ -31,6 +31,7 @@ _SETTINGS = {
     "failure_rate": "outagerate",
     "weibull_scale": "",
     "weibull_shape": "",
+    **dict.fromkeys(FRAGILITY_KEYS, ""),
     "in_service": "",
 }
 #: A table may have several columns for one kind of device, so each heading is a field of its own.
@@ -56,6 +57,8 @@ _LINKS = (
         "id": "uid linkid edgeid",
         "directed": "oneway",
         "failure_rate_per_km": "",
+        "damage_per_km": "",
+        "damage_exponent": "",
         "length": "",
         "parallel": "",
     }
@@ -73,6 +76,9 @@ LENIENT_FIELDS = (
     "length",
     "weibull_scale",
     "weibull_shape",
+    *FRAGILITY_KEYS,
+    "damage_per_km",
+    "damage_exponent",
     "weight",
     *_DEVICES,
 )

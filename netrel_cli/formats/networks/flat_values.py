@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from netrel_cli.formats.networks.devices import devices_as_text, is_read_as_a_device
 from netrel_cli.formats.networks.fields import KIND_OF_DEVICE, LINK_TABLE, NODE_ATTRIBUTES, Column, meaning_of
-from netrel_cli.formats.networks.settings import settings_as_text, unreadable_as_text
+from netrel_cli.formats.networks.settings import KEYS_WITH_UNITS, settings_as_text, unreadable_as_text
 from netrel_cli.formats.text import numbers
 from netrel_cli.model.network import Link, Network, Node
 from netrel_cli.model.quantities import Settings
@@ -51,7 +51,7 @@ def setting_values(settings: Settings) -> dict[str, str]:
         if texts[key].endswith("%"):
             texts[key] = f"{Decimal(texts[key][:-1].strip()).scaleb(-2):f}"
     for quantity in filter(None, settings.life):
-        if quantity.key in texts and not numbers.is_number(texts[quantity.key]):
+        if quantity.key in texts and quantity.key in KEYS_WITH_UNITS and not numbers.is_number(texts[quantity.key]):
             del texts[quantity.key]
             # A bare `length` could be in any unit, whoever reads it.
             texts["length_km" if quantity.key == "length" else quantity.key] = repr(float(quantity.value()))

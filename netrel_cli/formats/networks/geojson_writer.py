@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from netrel_cli.control import Observer
-from netrel_cli.errors import InputError, shown
+from netrel_cli.errors import InputError
 from netrel_cli.formats.networks.flat_values import kept_attributes, link_values, node_values
 from netrel_cli.model.geography import CRS, GEOMETRY, Point, course_of, position_of
 from netrel_cli.model.network import Link, Network
@@ -31,7 +31,7 @@ class Map:
         self.unplaced = [name for name in network.nodes if name not in self._points]
         if not self._points:
             advice = "give the nodes longitude and latitude, or x and y, as with --nodes"
-            raise InputError(f"GeoJSON needs coordinates, and {shown(network.name)} has none; {advice}", network.place)
+            raise InputError(f"GeoJSON needs coordinates, and the network has none; {advice}", network.place)
 
     def point(self, name: str) -> tuple[str, Point | None]:
         return "Point", self._points.get(name)

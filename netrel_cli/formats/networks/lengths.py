@@ -26,12 +26,12 @@ _LINKS_COMPARED = 200
 
 
 def with_needed_lengths(network: Network, observer: Observer) -> Network:
-    """For the links that have a rate per km. One whose length cannot be found is an error only once that matters."""
-    needed = [link for link in network.links if link.settings.life.failure_rate_per_km]
+    """For links with a rate or a damage per km. A length that cannot be found is an error only once it matters."""
+    needed = [link for link in network.links if link.settings.life.needs_length]
     if not needed:
         return network
     network = with_unit_by_geometry(network, observer)
-    lengths = [link.settings.life.length for link in network.links if link.settings.life.failure_rate_per_km]
+    lengths = [link.settings.life.length for link in network.links if link.settings.life.needs_length]
     if network.length_unit_is_unknown and any(length and not split_quantity(length.text)[1] for length in lengths):
         advice = "for another unit, name it as in --column 'length=length (m)'"
         observer.warn(f"{network.place}: the lengths have no unit, and are taken to be km; {advice}")
@@ -40,7 +40,7 @@ def with_needed_lengths(network: Network, observer: Observer) -> Network:
     if (
         crs
         and not has_pyproj()
-        and not all(link.settings.life.length for link in found.links if link.settings.life.failure_rate_per_km)
+        and not all(link.settings.life.length for link in found.links if link.settings.life.needs_length)
     ):
         raise InputError(f"to measure links in the system {shown(crs)}, {NEEDS_THE_EXTRA}", network.place)
     _warn_of_other_lengths(network, observer)

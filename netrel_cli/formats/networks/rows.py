@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from netrel_cli.errors import BadValue, InputError, Place, listing, shown
 from netrel_cli.formats.networks.fields import NUMERIC_FIELDS, Columns
-from netrel_cli.formats.networks.settings import QUANTITY_KEYS, Unreadable
+from netrel_cli.formats.networks.settings import KEYS_WITH_UNITS, QUANTITY_KEYS, Unreadable
 from netrel_cli.formats.text.cell_texts import UNCALCULATED, NumberCell
 from netrel_cli.formats.text.delimited import CELLS, Line
 from netrel_cli.formats.text.escaping import unescape_formula
@@ -18,7 +18,6 @@ from netrel_cli.formats.text.units import split_quantity
 from netrel_cli.model.network import NO_ATTRIBUTES, Attributes
 
 _NOT_PLAIN = re.compile(r"[, '\u00a0\u202f\u2019]|\.\d*\.")
-_WITH_UNITS = frozenset(QUANTITY_KEYS) - {"weibull_shape"}
 
 
 class Rows(ABC):
@@ -104,7 +103,7 @@ class SheetRows(Rows):
         # A lenient column may hold anything, so it has no say in how the others are read.
         self._make_plain({field: column for field, column in numeric.items() if column.lenient}, numeric)
         self._make_plain(strict, strict)
-        for heading in (column.heading for field, column in numeric.items() if field in _WITH_UNITS):
+        for heading in (column.heading for field, column in numeric.items() if field in KEYS_WITH_UNITS):
             if self._delimiter == CELLS:
                 self._columns[heading] = [getattr(cell, "with_unit", "") or cell for cell in self._columns[heading]]
         if "states" in columns:
@@ -116,8 +115,8 @@ class SheetRows(Rows):
         doubts = []
         for field, column in columns.items() if self._delimiter == CELLS else ():
             cells = (cell for cell in self._columns[column.heading] if isinstance(cell, NumberCell) and cell.suffix)
-            unknown = sorted({cell.suffix for cell in cells if not (field in _WITH_UNITS and cell.with_unit)})
-            if field in NUMERIC_FIELDS and len(unknown) > (field not in (*_WITH_UNITS, "p", "q")):
+            unknown = sorted({cell.suffix for cell in cells if not (field in KEYS_WITH_UNITS and cell.with_unit)})
+            if field in NUMERIC_FIELDS and len(unknown) > (field not in (*KEYS_WITH_UNITS, "p", "q")):
                 fact = f"the cells of {shown(column.heading)} show {listing(unknown, 4)} after their numbers"
                 doubts.append(f"{fact}, which is not taken into account")
         return doubts

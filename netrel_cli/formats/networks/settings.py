@@ -13,7 +13,8 @@ from functools import partial
 
 from netrel_cli.errors import BadValue
 from netrel_cli.formats.text import numbers, units
-from netrel_cli.formats.text.tree import Items, Table, Text, Tree
+from netrel_cli.formats.text.tree import Items, Table, Text, Tree, as_items
+from netrel_cli.model.hazards import damage_states
 from netrel_cli.model.life import NO_LIFE, Life, Stated, long_run_odds
 from netrel_cli.model.quantities import Availability, Distribution, Settings, plain
 
@@ -22,6 +23,12 @@ def _above_zero(parse: Callable[[str, str], Fraction], text: str, what: str) -> 
     if not (value := parse(text, what)):
         raise BadValue(f"{what} must be above 0")
     return value
+
+
+def _first_listed(parse: Callable[[str, str], Fraction], text: str, what: str) -> Fraction:
+    """All of them are checked."""
+    first, *_ = (parse(item, what) for item in text.split("|"))
+    return first
 
 
 #: The parser of each quantity that is kept as it was written.
@@ -33,14 +40,21 @@ _PARSERS: dict[str, Callable[[str, str], Fraction]] = {
     "length": units.kilometres,
     "weibull_scale": partial(_above_zero, units.hours),
     "weibull_shape": partial(_above_zero, numbers.number),
+    "fragility_median": partial(_first_listed, partial(_above_zero, numbers.number)),
+    "fragility_beta": partial(_first_listed, partial(_above_zero, numbers.number)),
+    "fragility_capacity": partial(_first_listed, numbers.number),
+    "damage_per_km": numbers.number,
+    "damage_exponent": partial(_above_zero, numbers.number),
     "weight": numbers.number,
     "switching_time": units.hours,
 }
 LIFE_KEYS = Life._fields
 QUANTITY_KEYS = (*LIFE_KEYS, "switching_time")  # a heading may end in their unit
+FRAGILITY_KEYS = ("fragility_median", "fragility_beta", "fragility_capacity")
+KEYS_WITH_UNITS = frozenset(QUANTITY_KEYS) - {"weibull_shape", *FRAGILITY_KEYS, "damage_per_km", "damage_exponent"}
 #: Each says how likely a component is to be down, so it takes the place of any other.
 FAILURE_KEYS = ("p", "q", "states", "mttf", "mtbf", "failure_rate", "failure_rate_per_km")
-ODDS_KEYS = ("p", "q", "mtbf", *LIFE_KEYS)
+ODDS_KEYS = ("p", "q", "mtbf", *LIFE_KEYS, "fragility")
 SETTING_KEYS = (*ODDS_KEYS, "capacity", "states", "type")
 
 _KEYS_OF_A_LIFE = frozenset(LIFE_KEYS)
@@ -119,12 +133,28 @@ def settings_from_tree(table: Mapping[Text, Tree], labels: bool = False) -> Sett
     """The same from a YAML or JSON mapping, in which `states` may be a list or a mapping too."""
     texts: dict[str, str] = {}
     for key, value in table.items():
-        if key in SETTING_KEYS and not (isinstance(value, Text) and value.is_null):
+        if key == "fragility" and value != "":
+            texts |= _fragility_as_text(value)
+        elif key in SETTING_KEYS and not (isinstance(value, Text) and value.is_null):
             if key != "states" and not isinstance(value, Text):
                 raise BadValue(f"{key} must be a single value")
             texts[str(key)] = str(value) if isinstance(value, Text) else "1"
     settings = settings_from(texts, labels=labels)
+    if table.get(Text("fragility")):
+        damage_states(settings.life)
     return settings._replace(states=states_from(table[Text("states")], labels)) if "states" in texts else settings
+
+
+def _fragility_as_text(value: Tree) -> dict[str, str]:
+    """From one state of damage, or a list of them."""
+    rows = []
+    for state in as_items(value):
+        is_whole = isinstance(state, Table) and {"median", "beta"} <= set(state) <= {"median", "beta", "capacity"}
+        if not (is_whole and isinstance(state, Table) and all(isinstance(each, Text) for each in state.values())):
+            raise BadValue("fragility takes a median and a beta, and the capacity that is left; or a list of such")
+        rows.append([str(state.get(Text(key), "0")) for key in ("median", "beta", "capacity")])
+    texts = {key: "|".join(column) for key, column in zip(FRAGILITY_KEYS, zip(*rows, strict=True), strict=False)}
+    return {key: text for key, text in texts.items() if key != "fragility_capacity" or text != "0"}
 
 
 def states_from(value: Tree, labels: bool = False) -> Distribution:

@@ -49,7 +49,7 @@ _EITHER_WORD = ({"open"}, {"closed"})  # where every row says the same, that is 
 
 _COUNT_HEADINGS = ("numparallel", "circuits", "numcircuits", "multiplicity", "cables", "parallel")
 #: A heading that starts so can only be about failure and repair.
-_OUR_STEMS = ("weibull", "mttf", "mtbf", "mttr", "failurera", "failurepr", "repairtime", "repairrate")
+_OUR_STEMS = ("weibull", "mttf", "mtbf", "mttr", "failurera", "failurepr", "repairtime", "repairrate", "fragility")
 _NAMING_ATTRIBUTES = ("id", "label")
 
 

@@ -119,7 +119,7 @@ def _rows(source: Source, lines: list[str], delimiter: str) -> list[Line]:
     blanks = "" if delimiter == SPACES else _BLANKS.replace(delimiter, "")
     is_bare = not _has_comments(source.text) and not any(mark in source.text for mark in ('"', *blanks))
     if not is_bare:
-        return list(_split(lines, delimiter, source.place))
+        return list(split_lines(lines, delimiter, source.place))
     cells = (
         map(str.split, lines) if delimiter == SPACES else [line.rstrip(delimiter).split(delimiter) for line in lines]
     )
@@ -129,7 +129,7 @@ def _rows(source: Source, lines: list[str], delimiter: str) -> list[Line]:
 def _comments(lines: list[str], delimiter: str, place: Place) -> list[Line]:
     numbered = ((number, line.lstrip()) for number, line in enumerate(lines))
     uncommented = ((number, line.lstrip("# ")) for number, line in numbered if line.startswith("#"))
-    return [row for number, text in uncommented for row in _split([text], delimiter, place, number, False)]
+    return [row for number, text in uncommented for row in split_lines([text], delimiter, place, number, False)]
 
 
 def _warn_of_rows_in_comments(
@@ -144,11 +144,11 @@ def _warn_of_rows_in_comments(
 
 
 def _find_header(lines: list[str], first: int, delimiter: str, find: _Finder, place: Place) -> Line | None:
-    rows = [row for number, text in enumerate(lines) for row in _split([text], delimiter, place, number, False)]
+    rows = [row for number, text in enumerate(lines) for row in split_lines([text], delimiter, place, number, False)]
     if header := find(rows):
         return header
     if first and rows and _COMMENT.match(lines[first - 1]):
-        for row in _split([lines[first - 1].lstrip("#%/ ")], delimiter, place, first - 1, False):
+        for row in split_lines([lines[first - 1].lstrip("#%/ ")], delimiter, place, first - 1, False):
             if len(row.cells) == len(rows[0].cells) and find([row]) and "[" not in lines[first - 1]:
                 return row
     return None
@@ -182,7 +182,7 @@ def _likely_delimiter(lines: list[str]) -> str:
     return SPACES
 
 
-def _split(lines: list[str], delimiter: str, place: Place, offset: int = 0, strict: bool = True) -> Iterator[Line]:
+def split_lines(lines: list[str], delimiter: str, place: Place, offset: int = 0, strict: bool = True) -> Iterator[Line]:
     numbered = iter(enumerate(lines, offset + 1))
     for number, text in numbered:
         if _COMMENT.match(text):

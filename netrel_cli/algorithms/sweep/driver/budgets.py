@@ -42,6 +42,8 @@ LIFETIME         = Budget(1e9,   1e9)                  # `bounds` is for all the
 LIFE_SUMMARY     = Budget(2e7,   2e8)                  # tried first, since a mean life needs fewer digits
 A_LIFE_ASIDE     = Budget(1e7)                         # a report's curve, beside an availability
 UPGRADE          = Budget(5e6,   5e8,   2e7)           # the search runs its circuit thousands of times
+HAZARD           = Budget(1e8,   1e8,   2e7)           # less where there are many events to run its circuit for
+MANY_GROUPS      = Budget(1e7,   5e7)                  # the links alone, for each likely set of risk groups
 ADEQUACY         = Budget(0,     4e8,   CHEAP_FINISH)  # for all the periods together
 SIGNATURE        = Budget(2e9)                         # with the counting that follows
 # fmt: on

@@ -65,13 +65,18 @@ def circuit_of(
 
 
 def service_circuit(
-    sweep: ServiceSweep, shares: Mapping[int, float], dropped: float | None, control: Control
+    sweep: ServiceSweep, shares: Mapping[int, float], dropped: float | None, control: Control, each_apart: bool = False
 ) -> Circuit:
-    """Failing is the share of the nodes' weights that is cut off, and working the rest. The `shares` sum to 1."""
+    """Failing is the share of the nodes' weights that is cut off, and working the rest. The `shares` sum to 1.
+
+    With `each_apart`, each node's share is a marked constant, and its slope is that node's chance of being cut off.
+    """
     trace = sweep.trace
     recording = Recording(trace.plan.pieces.modes, control)
     weight_table, weights = _record_weights(trace, recording, control)
-    stake_table, stakes = _record_stakes(sweep, sweep.of_leaving(shares), (weight_table, weights), recording)
+    stake_table, stakes = _record_stakes(
+        sweep, sweep.of_leaving(shares), (weight_table, weights), recording, each_apart
+    )
     cut_off, whole = Entries(stake_table, stakes[trace.top][:, CUT]), Entries(weight_table, weights[trace.top])
     lost_anyway = sum(share for node, share in shares.items() if node not in trace.plan.slot_of_node)
     recording.add(cut_off, recording.one, Entries(OUTPUTS, FAILING))
@@ -124,13 +129,13 @@ def _record_weights(trace: TreeTrace, recording: Recording, control: Control) ->
 
 
 def _record_stakes(
-    sweep: ServiceSweep, leaving: Ragged, weights: tuple[int, PerTable], recording: Recording
+    sweep: ServiceSweep, leaving: Ragged, weights: tuple[int, PerTable], recording: Recording, each_apart: bool
 ) -> tuple[int, PerTable]:
     """Write down what `needs.push_stakes` does. The table starts with the weights of the nodes."""
     trace, (weight_table, weight_entries), nodes = sweep.trace, weights, np.arange(len(leaving.items))
     entries, size = _numbered(trace, sweep.by_place(), len(nodes))
     is_live = np.zeros(size, np.bool_)  # an entry that no term has joined is 0, and needs no terms of its own
-    is_live[nodes] = leaving.items != 0
+    is_live[nodes] = each_apart | (leaving.items != 0)
     counters, every = np.array([0, size]), []
     for sides, _ in trace.stages():
         for fates in sweep.fates[sides.merged]:
@@ -142,7 +147,9 @@ def _record_stakes(
             every.append(listed[: counters[_LISTED]].copy())
             recording.make_room(len(every[-1]))
     table = recording.table(int(counters[_NEXT_FREE]))
-    recording.add(recording.constant(leaving.items), recording.one, Entries(table, nodes))
+    recording.add(shares := recording.constant(leaving.items), recording.one, Entries(table, nodes))
+    if each_apart:
+        recording.marked = dict(zip(trace.plan.leaving.items.tolist(), np.ravel(shares.entries).tolist(), strict=True))
     for listed in every:
         recording.add_terms((table, weight_table, table), listed, has_room=True)
     return table, entries

@@ -1,0 +1,1 @@
+"""Events, from tables, OpenQuake's exports and ShakeMap's grids."""

@@ -6,6 +6,7 @@ from benchmarks import groups
 from benchmarks.adequacy import adequacy
 from benchmarks.devices import devices
 from benchmarks.harness import machine
+from benchmarks.hazard import hazard
 from benchmarks.infrastructure import infrastructure
 from benchmarks.methods import methods
 from benchmarks.planning import planning
@@ -31,6 +32,7 @@ TABLES = (
     scaling,
     zones,
     devices,
+    hazard,
 )
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def _sampling_time(network):
     return Timing(sampled.seconds / SAMPLES * needed, sampled.megabytes, None)
 
 
-def sampled_components(network):
+def sampled_components(network, link_q=RELIABLE["link_q"]):
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -51,7 +51,7 @@ def sampled_components(network):
     def job():
         random, cut_off = np.random.default_rng(0), 0
         for _ in range(SAMPLES):
-            up = ends[random.random(len(ends)) >= RELIABLE["link_q"]]
+            up = ends[random.random(len(ends)) >= link_q]
             _, parts = connected_components(coo_array((np.ones(len(up)), up.T), (len(number),) * 2), directed=False)
             cut_off += int((parts != parts[number[network.origins[0]]]).sum())
         return cut_off / SAMPLES / len(number)

@@ -32,6 +32,10 @@ TABLES = [
     "service @rbts-bus2.yaml --frequency --unserved",
     "service @rbts-bus2.yaml --frequency --unserved --summary",
     "zones @rbts-bus2.yaml",
+    *(
+        f"hazard @millbrook.inp --events @millbrook-earthquakes.csv --link-damage-per-km 0.5{view}"
+        for view in ("", " --summary", " --by-node", " --share 0.5")
+    ),
     "adequacy @bai-bridge.yaml --demand 3",
     "adequacy @bai-bridge.yaml --demand 3 --by-period",
     "lifetime @bridge.txt --terminals s,t --link-rate 1",

@@ -100,6 +100,10 @@ def test_both_refuse_the_same_mistakes(network):
         "service --summary",
         "service --valve-links e* --switching-time 1 --link-rate 1 --link-mttr 2 --node-p 1",
         "zones",
+        "hazard --events e.csv --demand 1",
+        "hazard --events e.csv --demand 1 --summary",
+        "hazard --events e.csv --by-node",
+        "hazard --share 0.5",
         "adequacy --demand 1",
         "adequacy --demand 1 --by-period",
         "lifetime --link-rate 1",
@@ -112,7 +116,9 @@ def test_both_refuse_the_same_mistakes(network):
     ],
 )
 def test_results_follow_the_schema(netrel, line):
-    run = netrel(f"{line} @mixed.yaml --format json", c_csv="id,cost,from,to,p\nnew,1,s,t,0.5\n")
+    run = netrel(
+        f"{line} @mixed.yaml --format json", e_csv="event,rate\ncalm,1\n", c_csv="id,cost,from,to,p\nnew,1,s,t,0.5\n"
+    )
     result = json.loads(run.out, parse_constant=pytest.fail)
     RESULT.validate(result)
     assert list(result["rows"][0]) == result["meta"]["columns"]

@@ -13,6 +13,7 @@ class Job(NamedTuple):
     command: str
     network: dict[str, Any]
     options: dict[str, Any]
+    events: str = ""  # a table of them
 
 
 def _grid(side: int, **settings: Any) -> dict[str, Any]:
@@ -60,7 +61,7 @@ def jobs() -> Iterator[Job]:
     for method in ("auto", "mc"):
         yield Job("adequacy", flow, {"method": method})
     yield Job("upgrade", flow, {"candidates": spare, "budget": 1})
-    yield Job("hazard", _grid(3, p=0.9), {"share": 0.2})
+    yield from _events()
     yield Job("report", _grid(4, p=0.9), {})
     switched = _grid(3, **repaired, switch="from") | {"risk_groups": [{"members": ["e1", "e5"], **repaired}]}
     yield Job("report", switched, {"service": True, "switching_time": 0.5})
@@ -76,6 +77,14 @@ def _sweeps() -> Iterator[Job]:
     for unit in (1, *_UNITS):
         yield Job("reliability", _grid(3, states=_three_states(unit)), {"demand": unit + 2})
         yield Job("adequacy", _grid(4, states=_three_states(unit)), {"demand": unit + 2, "rel_error": 0.01})
+
+
+def _events() -> Iterator[Job]:
+    yield Job("hazard", _grid(3, p=0.9), {"share": 0.2})
+    placed = _grid(2, fragility={"median": 1, "beta": 1}) | {"nodes": {at: {"x": at, "y": 0} for at in range(4)}}
+    for command, options in (("hazard", {"by_node": True}), ("importance", {})):
+        yield Job(command, placed, options, "event,x,y,intensity\nquake,0,0,1\nquake,3,0,2\n")
+    yield Job("hazard", _grid(2, capacity=2) | {"demand": 2}, {}, "event,failed\nstorm,e1\n")
 
 
 def _lists() -> Iterator[Job]:

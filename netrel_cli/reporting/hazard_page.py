@@ -57,7 +57,8 @@ def _headline(findings: HazardFindings, risk: str) -> str:
     figures = {f"Risk, {risk}": brief(summary["risk"], 3), "Events": f"{summary['events']:,}"}
     if findings.has_rates:
         figures |= {"Events a year": brief(summary["rate"], 3)}
-        figures |= {"Once in": f"{brief(1 / summary['risk'], 3)} years"} if summary["risk"] else {}
+        if summary["risk"]:
+            figures["Once in"] = f"{float(brief(1 / summary['risk'], 3)):,.9g} years"
     return tiles(figures)
 
 

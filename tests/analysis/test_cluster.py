@@ -35,6 +35,7 @@ def cluster():
         f"{SAMPLING} 1e5 --format json",
         "reliability @bai-bridge.yaml --pairs all",
         "service wide.txt --source 0 --link-p 0.05 --rel-error 0.02",
+        "hazard wide.txt --source 0 --link-p 0.05 --share 0.1 --rel-error 0.05",
         "adequacy @rts79.yaml --profile @winter-day.csv --method mc",
     ],
 )

@@ -25,7 +25,7 @@ from netrel_cli.control import Control
 from netrel_cli.jit import Array, kernel
 
 _BEYOND_ROUNDING = 1 + 1e-11  # twelve shares of a 24th are not more than a half
-_FLOW_EFFORT, _SEARCH_EFFORT = 3.0, 0.15  # of one state, for each component
+_FLOW_EFFORT, _SEARCH_EFFORT = 3.0, 0.25  # of one state, for each component
 _ALL_LANES, _FIRST_LANE = np.int64(-1), np.int64(1)
 
 

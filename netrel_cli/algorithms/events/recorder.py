@@ -11,6 +11,7 @@ from netrel_cli.algorithms.structure import pruned, with_fixed_root
 from netrel_cli.algorithms.sweep.driver.budgets import Budget
 from netrel_cli.algorithms.sweep.driver.driver import Aim, Driver, Routes, Tracing
 from netrel_cli.algorithms.sweep.driver.routes import Swept
+from netrel_cli.algorithms.sweep.effort import OutOfEffort
 from netrel_cli.algorithms.sweep.engine.traces import TreeTrace
 from netrel_cli.algorithms.sweep.evaluators.recording import circuit_of, service_circuit
 from netrel_cli.algorithms.sweep.evaluators.service import ServiceSweep
@@ -21,6 +22,17 @@ from netrel_cli.jit import Array
 
 _HOPED_SHARE = 1e-18  # below rounding, even where other probabilities cut the unreliability a thousandfold
 _LEAST_FOR_SERVICE = 1e-21  # of the dropped weight, where the unreliability can only be guessed
+_TERMS_OF_A_PAIR = 10  # of states, in a circuit for service. From 7 to 13 on real networks
+
+
+class Limits(NamedTuple):
+    """Past either, a circuit would not be worth writing down."""
+
+    dropped: float = math.inf
+    terms: float = math.inf
+
+
+NO_LIMITS = Limits()
 
 
 class Customers(NamedTuple):
@@ -43,7 +55,7 @@ class Recorder:
         share: float,
         budget: Budget,
         control: Control,
-        most_dropped: float = math.inf,
+        limits: Limits = NO_LIMITS,
         each_apart: bool = False,
     ) -> Circuit:
         """It drops at most this share of the unreliability, if the budget allows. Raises LimitError if none fits.
@@ -55,8 +67,10 @@ class Recorder:
         driver = Driver(self._layouts, Routes.TREE if self.customers else Routes.EITHER, Tracing(priorities))
         with control.stage("recording the sweep"):
             swept = driver.reach(self._aim(share), self._aim(_HOPED_SHARE), budget, control.deadline)
-            if swept.dropped > most_dropped:
+            if swept.dropped > limits.dropped:
                 raise driver.obstacle
+            if swept.trace and swept.trace.pairs * (_TERMS_OF_A_PAIR if self.customers else 1) > limits.terms:
+                raise OutOfEffort
             dropped = None if driver.is_whole else swept.dropped
             if self.customers and isinstance(swept.trace, TreeTrace):
                 return service_circuit(

@@ -27,7 +27,7 @@ from netrel_cli.jit import Array
 
 _FEWEST_GROUPS = 8
 _MOST_DOWN = 0.2  # groups at a time, on average. With more, the likely sets are too many
-_WORK = 10**10  # products of the circuit
+_WORK = 4 * 10**9  # products of the circuit
 _SET_WORK = 20  # for each mode, beside them
 _CELLS_AT_ONCE = 1 << 21
 

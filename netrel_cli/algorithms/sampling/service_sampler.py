@@ -25,6 +25,8 @@ from netrel_cli.jit import Array, kernel
 
 _BATCH_WORK = 1 << 23  # samples times components
 _FIRST_ROUND = 4096
+_UNRANKED = -1
+_WORD_SHIFT = WORD_BITS.bit_length() - 1
 _ALL_LANES, _FIRST_LANE = np.int64(-1), np.int64(1)
 _PLAIN_SAMPLES = BlindSpot(1.0, 1.0, 0.0)  # a rare failure that cuts everyone off may not have shown
 
@@ -37,20 +39,21 @@ class Wiring(NamedTuple):
     heads: Array
     needs: Ragged  # the components that must all be up for each arc to be
     weights: Array  # of each node; they sum to 1
-    root: int
+    order: Array  # the nodes that can be reached at all: the root, and then outward from it
+    ranks: Array  # of each node, its place in that order
 
 
 class Scratch(NamedTuple):
     up: Array  # the lanes of each component
     reached: Array  # the lanes of each node
-    queue: Array  # a ring, with room for every node and one more
-    is_queued: Array
+    pending: Array  # a bit for each rank: its node has lanes that it has not passed on
 
     @staticmethod
     def of(wiring: Wiring) -> Scratch:
         nodes = len(wiring.weights)
-        up, reached, queue = (np.zeros(length, np.int64) for length in (len(wiring.spacings), nodes, nodes + 1))
-        return Scratch(up, reached, queue, np.zeros(nodes, np.bool_))
+        return Scratch(
+            *(np.zeros(length, np.int64) for length in (len(wiring.spacings), nodes, nodes // WORD_BITS + 1))
+        )
 
 
 class Sampled(NamedTuple):
@@ -87,6 +90,13 @@ def wiring_of(system: System, weights: Mapping[int, float]) -> Wiring:
     leaving: list[list[int]] = [[] for _ in range(system.node_count)]
     for index, (tail, _, _) in enumerate(arcs):
         leaving[tail].append(index)
+    order, ranks = [system.root], [_UNRANKED] * system.node_count
+    ranks[system.root] = 0
+    for node in order:
+        for index in leaving[node]:
+            if ranks[head := arcs[index][1]] == _UNRANKED:
+                ranks[head] = len(order)
+                order.append(head)
     of_nodes = np.zeros(system.node_count)
     of_nodes[list(weights)] = list(weights.values())
     down = np.array([modes.splits([1])[0][0] for modes in system.modes])
@@ -96,7 +106,8 @@ def wiring_of(system: System, weights: Mapping[int, float]) -> Wiring:
         np.array([head for _, head, _ in arcs], np.int64),
         Ragged.of([needs for _, _, needs in arcs]),
         of_nodes,
-        system.root,
+        np.array(order),
+        np.array(ranks),
     )
 
 
@@ -132,15 +143,23 @@ def _draw(spacings: Array, random: np.random.Generator, first: int, next_failure
 
 @kernel
 def search(wiring: Wiring, scratch: Scratch) -> None:
-    """Fill `reached` from `up`. A node goes round the queue again whenever it is reached in more lanes."""
-    up, reached, queue, is_queued = scratch.up, scratch.reached, scratch.queue, scratch.is_queued
+    """Fill `reached` from `up`.
+
+    A node has another turn whenever it is reached in more lanes. The one nearest the root goes first, so that lanes
+    which had to go round a fault catch up, and the rest of the network is searched for them all at once.
+    """
+    up, reached, pending = scratch.up, scratch.reached, scratch.pending
     for node in range(len(reached)):
         reached[node] = 0
-    queue[0], reached[wiring.root] = wiring.root, _ALL_LANES
-    front, back = 0, 1
-    while front != back:
-        node = unsigned(queue[front])
-        front, is_queued[node] = (front + 1 if front + 1 < len(queue) else 0), False
+    reached[wiring.order[0]], pending[0], word = _ALL_LANES, 1, 0
+    while word < len(pending):
+        waiting = pending[unsigned(word)]
+        if not waiting:
+            word += 1
+            continue
+        bit = lowest_one(waiting)
+        pending[unsigned(word)] = waiting ^ (_FIRST_LANE << bit)
+        node = unsigned(wiring.order[unsigned(word * WORD_BITS + bit)])
         for index in range(wiring.leaving.starts[node], wiring.leaving.starts[node + unsigned(1)]):
             arc = wiring.leaving.items[unsigned(index)]
             head = unsigned(wiring.heads[unsigned(arc)])
@@ -148,10 +167,11 @@ def search(wiring: Wiring, scratch: Scratch) -> None:
             if lanes:
                 for need in range(wiring.needs.starts[unsigned(arc)], wiring.needs.starts[unsigned(arc + 1)]):
                     lanes &= up[unsigned(wiring.needs.items[unsigned(need)])]
-                reached[head] |= lanes
-                if lanes and not is_queued[head]:
-                    queue[back], is_queued[head] = head, True
-                    back = back + 1 if back + 1 < len(queue) else 0
+                if lanes:
+                    reached[head] |= lanes
+                    its_word, its_bit = wiring.ranks[head] >> _WORD_SHIFT, wiring.ranks[head] & (WORD_BITS - 1)
+                    pending[unsigned(its_word)] |= _FIRST_LANE << its_bit
+                    word = min(word, its_word)
 
 
 @kernel

@@ -90,8 +90,10 @@ def rows_of(
     if inexact := Counter(answer.status for answer in found if answer.status != "exact"):
         if request.exact:
             raise risks.obstacle.advised("leave --exact out for bounds or an estimate")
-        statuses = " and ".join(f"{status} for {count:,}" for status, count in sorted(inexact.items()))
-        control.observer.warn(f"an exact answer would take too much work, so the status is {statuses} of the rows")
+        statuses = " and ".join(f"{status} for {count:,}" for status, count in sorted(inexact.items())) + " of the rows"
+        if len(found) in inexact.values():
+            statuses = next(iter(inexact))
+        control.observer.warn(f"an exact answer would take too much work, so the status is {statuses}")
     return result
 
 

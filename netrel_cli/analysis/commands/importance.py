@@ -9,6 +9,7 @@ from netrel_cli.algorithms.sweep.evaluators.effects import Effect, Effects
 from netrel_cli.algorithms.sweep.evaluators.sensitivity import effects
 from netrel_cli.algorithms.zones.effects import effects_of_members
 from netrel_cli.analysis.hopeless import explain_zero
+from netrel_cli.analysis.methods.many_groups import effects_with_many_groups
 from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problems.builder import Problem
 from netrel_cli.analysis.problems.demands import Level, demands_of, levels_in
@@ -83,25 +84,14 @@ def _result(ids: list[str], levels: list[Level], every: list[Effects], control: 
     bound = max(found.error for found in every)
     if not bound:
         return Result.of(COLUMNS, rows)
-    _warn_of_few_digits(every, bound, control)
+    _warn_of_few_digits(len(ids), every, bound, control)
     return Result.of(COLUMNS, rows, error_bound=bound)
 
 
 def _effects(problem: Problem, level: Level, control: Control) -> Effects:
-    try:
-        with control.stage("forward and backward sweep"):
-            found = effects(problem.system, level.value, control)
-    except LimitError:
-        from netrel_cli.algorithms.events.risk_groups import GroupEvents, has_many_rare_groups
-
-        by_groups = (
-            GroupEvents(problem.system, level.value, control).effects()
-            if has_many_rare_groups(problem.system)
-            else None
-        )
-        if by_groups is None or by_groups.is_too_loose:
-            raise
-        found = by_groups
+    with control.stage("forward and backward sweep"):
+        found = effects_with_many_groups(problem.system, level.value, control)
+        found = found or effects(problem.system, level.value, control)
     return effects_of_members(found, problem.members)
 
 
@@ -112,10 +102,14 @@ def ranked(ids: list[str], found: Effects) -> list[Row]:
     return sorted(rows, key=lambda row: -float(f"{row[1]:.{_RANKED_DIGITS}g}"))
 
 
-def _warn_of_few_digits(every: list[Effects], error: float, control: Control) -> None:
+def _warn_of_few_digits(components: int, every: list[Effects], error: float, control: Control) -> None:
     trusted = error * 10**_TRUSTED_DIGITS
     doubtful = sum(
-        effect.birnbaum < trusted for found in every if found.error for effect in found.by_component.values()
+        effect.birnbaum < trusted
+        for found in every
+        if found.error
+        for component, effect in found.by_component.items()
+        if component < components  # later ones are the sweep's own
     )
     if doubtful:
         control.observer.warn(

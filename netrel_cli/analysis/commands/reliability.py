@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.system import System
 from netrel_cli.analysis.frequency import SURE_SHARE, Frequency, cycle_rates, mean_hours
 from netrel_cli.analysis.hopeless import explain_zero
@@ -82,7 +83,7 @@ def _how_often(
     if answer.relative_gap <= SURE_SHARE:
         with suppress(LimitError):
             found = effects_of_members(
-                effects(problem.system, level.value, control, small_ones_too=False), problem.members
+                effects(problem.system, level.value, control, budgets.FREQUENCY), problem.members
             )
             terms = (rates.get(component, 0.0) * effect.birnbaum for component, effect in found.by_component.items())
             frequency = Frequency(math.fsum(terms), found.error * sum(rates.values())).sure_value

@@ -8,19 +8,19 @@ import numpy as np
 
 from netrel_cli.algorithms.circuit import WORKING
 from netrel_cli.algorithms.events.effects import EffectSums
+from netrel_cli.algorithms.events.recorder import Limits
 from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
 from netrel_cli.algorithms.sweep.effort import OutOfEffort
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
 from netrel_cli.algorithms.system import total_rounding
 from netrel_cli.algorithms.zones.inputs import OwnCircuit
-from netrel_cli.analysis.methods.events import USELESS_DROP, budget_for, in_parts
-from netrel_cli.analysis.methods.request import Request
+from netrel_cli.analysis.methods.events import PASSES_FOR_SLOPES, USELESS_DROP, budget_for, in_parts
 from netrel_cli.analysis.problems.events import EventProblem
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
 _LEAST_PRIORITY = 1e-4  # so that a component which no event touches can still be held down
-_PASSES = 3  # over the circuit, for each event
+_EFFORT = 8e8  # for all the events
 
 
 def event_effects(problem: EventProblem, weights: Array, control: Control) -> Effects:
@@ -30,9 +30,9 @@ def event_effects(problem: EventProblem, weights: Array, control: Control) -> Ef
         return Effects(0.0, {})
     parts = in_parts(problem, events, "weighing the events", control)
     mean = sum(inputs.for_the_system(own).sum(axis=1) for _, own in parts) / len(events)
-    budget = budget_for(len(events), Request(), _PASSES)
+    budget = budget_for(len(events) * PASSES_FOR_SLOPES, _EFFORT)
     recorded = problem.circuits.recorder.circuit(
-        np.maximum(mean, _LEAST_PRIORITY), ROUNDING, budget, control, USELESS_DROP
+        np.maximum(mean, _LEAST_PRIORITY), ROUNDING, budget, control, Limits(USELESS_DROP)
     )
     circuit, sums, risk = OwnCircuit(recorded, inputs), EffectSums(inputs.starts), 0.0
     missing = np.zeros(inputs.starts[-1])  # with a component held in each mode

@@ -14,6 +14,7 @@ import numpy as np
 
 from netrel_cli.algorithms.circuit import FAILING, Circuit
 from netrel_cli.algorithms.events.outcomes import Gauge
+from netrel_cli.algorithms.events.recorder import Limits
 from netrel_cli.algorithms.events.sampled import Estimates, sample_events
 from netrel_cli.algorithms.sampling.rounds import Target
 from netrel_cli.algorithms.sweep.driver import budgets
@@ -34,7 +35,9 @@ from netrel_cli.jit import Array
 _CIRCUITS, _LISTING, _SAMPLING = 8e8, 4e8, 1.2e9
 _TERMS_AN_EFFORT = 15  # products of a circuit, in lanes
 _EFFORT_OF_A_PAIR = 0.1  # in one event, for each unit that its sweep took
+_EFFORT_OF_A_SECOND = 1e8
 _MOST_CIRCUITS = 8
+PASSES_FOR_SLOPES = 3  # over a circuit
 USELESS_DROP = 0.05  # a circuit that lacks more for the probabilities that it was made for would tell little
 _WORTH_SAMPLING = 1e-4  # of what an event lacks. Samples would not tell smaller chances apart
 _RANKING_EFFORT, _SETTING_UP_EFFORT = 25, 300  # for each state of a list; and for each component, once
@@ -43,10 +46,16 @@ _MOST_CHANGES_LISTED = 6.0  # in a state, on average. A list of such states woul
 _CELLS_AT_ONCE = 1 << 22
 
 
-def budget_for(events: int, request: Request, passes: int = 1) -> Budget:
-    """The circuit is run so many times for each event."""
-    most = _CIRCUITS / (_EFFORT_OF_A_PAIR * events * passes)
-    return Budget(*(min(each, most) for each in budgets.HAZARD)) if not request.exact else budgets.HAZARD.lifted()
+def effort_for_circuits(request: Request) -> float:
+    if request.exact:
+        return math.inf
+    return _EFFORT_OF_A_SECOND * budgets.TIME_SHARE * request.time_limit if request.time_limit else _CIRCUITS
+
+
+def budget_for(runs: int, effort: float) -> Budget:
+    """Of a sweep whose circuit is to be run so many times for that effort."""
+    budget = budgets.HAZARD.lifted() if effort > _CIRCUITS else budgets.HAZARD
+    return Budget(*(min(each, effort / (_EFFORT_OF_A_PAIR * runs)) for each in budget))
 
 
 def in_parts(problem: EventProblem, events: Array, task: str, control: Control) -> Iterator[tuple[Array, Array]]:
@@ -114,19 +123,20 @@ class EventRisks:
     def _by_circuits(self, priorities: Array, each_apart: bool, control: Control) -> None:
         """The first is for the mean event, and each further one for the event that then lacks most."""
         request, recorder, is_by_node = self._request, self._problem.circuits.recorder, self._gauge.nodes is not None
-        start, spent, tried = control.tally.effort, 0.0, set[int]()
+        effort, start, spent, tried = effort_for_circuits(request), control.tally.effort, 0.0, set[int]()
         while len(loose := self._loose(each_apart)):
-            budget = budget_for(len(loose), request, 3 if is_by_node else 1)
+            runs = len(loose) * (PASSES_FOR_SLOPES if is_by_node else 1)
+            limits = Limits(USELESS_DROP, _TERMS_AN_EFFORT * effort / runs)
             try:
-                circuit = recorder.circuit(priorities, ROUNDING, budget, control, USELESS_DROP, is_by_node)
+                circuit = recorder.circuit(priorities, ROUNDING, budget_for(runs, effort), control, limits, is_by_node)
                 with control.stage(f"a circuit of {circuit.size:,} terms for {len(loose):,} events"):
                     self._run(circuit, np.sort(loose))
             except LimitError as error:
                 self.obstacle = error
                 return
-            spent += circuit.size * len(loose) / _TERMS_AN_EFFORT
+            spent += circuit.size * runs / _TERMS_AN_EFFORT
             untried = [event for event in self._loose(each_apart).tolist() if event not in tried]
-            has_room = len(tried) < _MOST_CIRCUITS and spent + control.tally.effort - start < _CIRCUITS / 2
+            has_room = len(tried) < _MOST_CIRCUITS and spent + control.tally.effort - start < effort / 2
             if not untried or len(self._missing) == 1 or control.expired or not (has_room or request.exact):
                 return
             if not request.exact and self._is_close(each_apart, tried):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
@@ -69,7 +70,10 @@ def run_job(_shared: None, job: Job) -> list[str]:
     from netrel_cli.jit.cache import unsaved
 
     command = getattr(import_module(f"netrel_cli.api.commands.{job.command}"), job.command)
-    result = command(job.network, jobs=1, observer=WarningCollector(), **job.options)
+    with tempfile.TemporaryDirectory() as folder:
+        (table := Path(folder, "events.csv")).write_text(job.events)
+        events = {"events": table} if job.events else {}
+        result = command(job.network, jobs=1, observer=WarningCollector(), **job.options, **events)
     if isinstance(result, Result):
         write_csv(result, io.BytesIO())
     return [_NO_CACHE] if fallback.is_in_use.is_set() else unsaved

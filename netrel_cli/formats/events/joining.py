@@ -218,8 +218,10 @@ class _Joiner:
         """Each cell may be given again, but only the same."""
         events, values = table.columns["event"], table.columns[field]
         earlier = matrix[rows, events]
-        matrix[rows[::-1], events[::-1]] = values[::-1]
-        if len(wrong := np.flatnonzero((matrix[rows, events] != values) | (~np.isnan(earlier) & (earlier != values)))):
+        matrix[rows, events] = values
+        if ((matrix[rows, events] != values) | (~np.isnan(earlier) & (earlier != values))).any():
+            _, firsts, cells = np.unique(rows * len(self._names) + events, return_index=True, return_inverse=True)
+            wrong = np.flatnonzero(np.where(np.isnan(earlier), values[firsts][cells], earlier) != values)
             (kind, name), event = targets[rows[wrong[0]]], self._names[events[wrong[0]]]
             raise InputError(
                 f"{kind} {shown(name)} has another {field} in the event {shown(event)} already", table.at(wrong[0])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from netrel_cli.errors import InputError, Place, listing, shown
 from netrel_cli.formats.networks import unused
-from netrel_cli.formats.networks.fields import folded
+from netrel_cli.formats.networks.fields import EPANET_VALVES, folded
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
@@ -25,7 +25,6 @@ _TOKEN = re.compile(r'"([^"]*)"?|([^\s"]+)')
 _SIGNIFICANT_LETTERS = 4  # of a section's name, which is all that EPANET compares
 _IN_FEET = ("CFS", "GPM", "MGD", "IMGD", "AFD")
 _IN_METRES = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI")
-_VALVES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
 _ONE_WAY_VALVES = ("PRV", "PSV")
 _PIPE_STATES = ("OPEN", "CLOSED", "CV")
 _SECTIONS = [
@@ -271,8 +270,10 @@ class _Model:
         for number, cells in self.lines("PUMPS", 3):
             links.append(self._link(cells, {"type": "pump", "length": "0 m"}, number, True))
         for number, cells in self.lines("VALVES", 5):
-            if (kind := cells[4].upper()) not in _VALVES:
-                raise InputError(f"a valve's type is one of {', '.join(_VALVES)}, not {shown(kind)}", self._at(number))
+            if (kind := cells[4].upper()) not in EPANET_VALVES:
+                raise InputError(
+                    f"a valve's type is one of {', '.join(EPANET_VALVES)}, not {shown(kind)}", self._at(number)
+                )
             values = {"type": "valve", "length": "0 m", "diameter": cells[3], "valve": kind}
             links.append(self._link(cells, values, number, kind in _ONE_WAY_VALVES))
         self._check_ids(links)

@@ -20,6 +20,9 @@ from netrel_cli.formats.text.options import ReadOptions
 PERCENT_UNITS = ("%", "in %", "percent", "pct")
 _PLAIN_UNITS = ("", "-", "1", "0-1", "0..1", "p", "q", "pu", "fraction", "probability")
 
+#: The types of control valve. Under a heading `valve` they say what a link is, and not what isolates it.
+EPANET_VALVES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
+
 _SETTINGS = {
     "p": "reliability availability avail pup",
     "q": "unreliability unavailability failureprobability pfail pdown",

@@ -11,7 +11,14 @@ from netrel_cli.control import Observer
 from netrel_cli.errors import Place, listing, shown
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.devices import is_no_device
-from netrel_cli.formats.networks.fields import KIND_OF_DEVICE, field_named, folded, meaning_of, misspelt_field
+from netrel_cli.formats.networks.fields import (
+    EPANET_VALVES,
+    KIND_OF_DEVICE,
+    field_named,
+    folded,
+    meaning_of,
+    misspelt_field,
+)
 from netrel_cli.formats.text import numbers
 from netrel_cli.model.geography import PLACE_ATTRIBUTES
 from netrel_cli.model.network import Unused
@@ -100,6 +107,7 @@ def _as_devices(heading: str, cells: Cells) -> str:
     if field not in KIND_OF_DEVICE:
         return ""
     labels = [text for text in dict.fromkeys(cells.rows.cells(heading)) if not is_no_device(text)]
+    labels = [text for text in labels if text not in EPANET_VALVES]
     fact = f"{shown(heading)} ({listing(labels, 3)}) does not say from, to or both, and is not used"
     advice = f"with {cells.vocabulary.option(field, heading)}, any label or true means both ends"
     if field == "normally_open":

@@ -35,6 +35,7 @@ A_LATER_LEVEL    = Budget(5e7)                         # in auto, once other lev
 EVERY_LEVEL      = Budget(5e8)                         # finding all the values that a flow can take
 CHECKING_VECTORS = Budget(2e7)                         # that a file of them is complete
 IMPORTANCE       = Budget(1.5e9, 1.5e9, CHEAP_FINISH)  # small importances need a sweep in full
+BEFORE_GROUPS    = Budget(1.5e9, 1e8,   CHEAP_FINISH)  # the same, where the likely risk groups can be listed instead
 FREQUENCY        = Budget(1e7,   1.5e9)                # only their sum needs its digits
 SERVICE          = Budget(1e8,   5e8,   2e7)           # following every node then takes about twice as long again
 A_PAIR           = Budget(0,     2e7)                  # of those that share one sweep from their source

@@ -9,7 +9,7 @@ import numpy as np
 
 from netrel_cli.algorithms.sweep.engine.small_merges import SmallMerges
 from netrel_cli.algorithms.sweep.engine.tables import MergeKind, Sides, Table
-from netrel_cli.algorithms.sweep.engine.tape import OfSides, Tape
+from netrel_cli.algorithms.sweep.engine.tape import PAIRS, OfSides, Tape
 from netrel_cli.algorithms.sweep.trees.chain_plan import Step
 from netrel_cli.algorithms.sweep.trees.tree_plan import TreePlan
 from netrel_cli.jit import Array
@@ -26,6 +26,11 @@ class ChainTrace(NamedTuple):
     @property
     def nbytes(self) -> int:
         return sum(each.nbytes for each in self.arrows)
+
+    @property
+    def pairs(self) -> int:
+        """Of a state and a mode."""
+        return sum(each.size for each in self.arrows)
 
     def layers(self) -> Iterator[tuple[Step, Array, int]]:
         """Each step, with its arrows and the size of the layer that they lead to."""
@@ -51,6 +56,10 @@ class TreeTrace(NamedTuple):
     @property
     def top(self) -> int:
         return len(self.plan.rims) - 1
+
+    @property
+    def pairs(self) -> int:
+        return sum(int(tape.lengths(PAIRS).sum()) for stage in self.stages() for tape in stage.tapes)
 
     def stages(self) -> list[Stage]:
         """From the leaves up."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from netrel_cli.algorithms.structure import pruned, with_fixed_root
 from netrel_cli.algorithms.sweep.driver import budgets
+from netrel_cli.algorithms.sweep.driver.budgets import Budget
 from netrel_cli.algorithms.sweep.driver.driver import Aim, Driver, Tracing
 from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
 from netrel_cli.algorithms.sweep.driver.routes import Swept
@@ -23,11 +24,11 @@ from netrel_cli.control import Control
 _RARE_SUCCESS = 1e-3  # below it, differences have more digits between chances of success, which takes a second pass
 
 
-def effects(system: System, demand: int, control: Control, small_ones_too: bool = True) -> Effects:
+def effects(system: System, demand: int, control: Control, budget: Budget = budgets.IMPORTANCE) -> Effects:
     """Raises LimitError if not even the largest effects can be found closely.
 
     Modes of probability 0 stay, since a component may be held in one, and so does each link: merging series and
-    parallel links would hide them. Without `small_ones_too`, only a sum of the effects needs its digits.
+    parallel links would hide them.
     """
     scaled, band, _ = coarsened(system, Band(demand, demand))
     core = pruned(with_fixed_root(scaled, band.high))
@@ -41,7 +42,7 @@ def effects(system: System, demand: int, control: Control, small_ones_too: bool 
         return lambda swept: part * min(swept.kept.splits([band.high])[0]) * least_priority
 
     driver = Driver(Layouts(core, band, control), tracing=Tracing(floored.priorities))
-    swept = driver.reach(share(ROUNDING), share(NOISE), budgets.IMPORTANCE if small_ones_too else budgets.FREQUENCY)
+    swept = driver.reach(share(ROUNDING), share(NOISE), budget)
     found = effects_of(swept, band.high, least_priority, control)
     if found.is_too_loose:
         raise driver.obstacle

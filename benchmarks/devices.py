@@ -1,6 +1,6 @@
 """Where the next devices should go. NETREL_DATA holds water/ky8_v.inp, and feeders/rbts-bus4-links.csv and -nodes.csv.
 
-The greedy search that the plan for ky8_v is set against takes a quarter of an hour.
+The greedy search that the plan for ky8_v is set against takes half an hour.
 """
 
 import csv

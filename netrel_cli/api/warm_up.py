@@ -81,7 +81,8 @@ def _sweeps() -> Iterator[Job]:
 
 def _events() -> Iterator[Job]:
     yield Job("hazard", _grid(3, p=0.9), {"share": 0.2})
-    placed = _grid(2, fragility={"median": 1, "beta": 1}) | {"nodes": {at: {"x": at, "y": 0} for at in range(4)}}
+    placed = _grid(2, fragility={"median": 1, "beta": 1})
+    placed["nodes"] = {node: {"attributes": {"x": node, "y": 0}} for node in range(4)}
     for command, options in (("hazard", {"by_node": True}), ("importance", {})):
         yield Job(command, placed, options, "event,x,y,intensity\nquake,0,0,1\nquake,3,0,2\n")
     yield Job("hazard", _grid(2, capacity=2) | {"demand": 2}, {}, "event,failed\nstorm,e1\n")

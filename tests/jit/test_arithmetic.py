@@ -12,7 +12,19 @@ import pytest
 import netrel_cli
 
 ALLOWED_BUILTINS = {"abs", "bool", "divmod", "enumerate", "float", "int", "len", "max", "min", "range", "slice"}
-ALLOWED_ATTRIBUTES = {"sqrt", "floor", "frexp", "int64", "zeros", "copy", "random", "heapify", "heappop", "heappush"}
+ALLOWED_ATTRIBUTES = {
+    "sqrt",
+    "floor",
+    "frexp",
+    "isnan",
+    "int64",
+    "zeros",
+    "copy",
+    "random",
+    "heapify",
+    "heappop",
+    "heappush",
+}
 # It takes a logarithm in one draw of 2,000, and is then rounded down to a whole number of samples.
 ALLOWED_ATTRIBUTES |= {"standard_exponential"}
 

@@ -110,6 +110,10 @@ def test_a_component_far_from_every_site_is_refused(shaken):
         ("event,component,q\nquake,near,0.5\nquake,near,0.6\n", ("line 3", "another q")),
         ("event,q\nquake,0.5\n", ("line 1", "component")),
         ("event,lon,lat,intensity\nquake,38,115,1\n", ("line 2", "exchanged")),
+        ("event,component,q\nquake,near,\n", ("line 2", "no q or intensity")),
+        ("event,x,y,intensity\nquake,0,0,\n", ("line 2", "no intensity")),
+        ("event,site,shaking\nquake,0,0.3\n", ("line 1", "--intensity")),
+        ("event,rate\nquake,1\nTotal,1\n", ("line 3", "no event")),
         ("name,size\nquake,1\n", ("needs a header",)),
         ("event,rate\n", ("no rows",)),
     ],
@@ -140,7 +144,7 @@ def test_curves_and_intensities_that_do_not_meet_are_named(shaken):
     assert "not used: 'wind'" in shaken("event,rate,wind\nstorm,1,30\n").err
 
 
-@pytest.mark.parametrize("oddity", ["", '"storm, late",near,0.5', "# a remark", "late,near", ""])
+@pytest.mark.parametrize("oddity", ["", '"storm, late",near,0.5', "# a remark", "late"])
 def test_a_long_table_reads_as_a_short_one(shaken, monkeypatch, oddity):
     rows = [f'"e{number}",{name},0.{number}' for number in range(200) for name in ("near", "far")]
     table = "\r\n".join(["event,component,q", *rows[:300], oddity, *rows[300:]])

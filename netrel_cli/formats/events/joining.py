@@ -14,6 +14,7 @@ from netrel_cli.errors import InputError, listing, located, shown
 from netrel_cli.formats.events.shakemap import read_shakemap
 from netrel_cli.formats.events.sites import NO_SITE, Whereabouts
 from netrel_cli.formats.events.tables import Table, TableReader
+from netrel_cli.formats.networks.fields import is_footer
 from netrel_cli.formats.networks.settings import is_readable
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
@@ -45,7 +46,10 @@ def read_events(
         tables += [read_shakemap(source, reader.events, files.measure)] if is_xml else reader.of_events(source)
     if "" in reader.events.listed:
         raise InputError("this row names no event", reader.events.places[reader.events.listed.index("")])
+    if len(reader.events.listed) > 1 and is_footer(reader.events.listed[-1]):
+        raise InputError(f"the row {shown(reader.events.listed[-1])} is no event; remove it", reader.events.places[-1])
     joiner = _Joiner(network, more_curves, reader, files, control)
+    joiner.refuse_bare_components(tables)
     chances, intensities = joiner.chances(tables), joiner.intensities(tables)
     return Events(reader.events.listed, *joiner.weights(tables), chances, intensities)
 
@@ -77,6 +81,13 @@ class _Joiner:
         for name, place in zip(reader.components.listed, reader.components.places, strict=True):
             with located(place):
                 self._targets.append(target_named(name, self._parts) if name else None)
+
+    def refuse_bare_components(self, tables: list[Table]) -> None:
+        is_named = np.array([each is not None for each in self._targets])
+        for table in (table for table in tables if "component" in table.columns):
+            missing = [np.isnan(table.columns[field]) for field in ("q", "intensity") if field in table.columns]
+            is_bare = is_named[table.columns["component"]] & np.logical_and.reduce(missing)
+            table.refuse(is_bare, "this row names a component, but has no q or intensity")
 
     def weights(self, tables: list[Table]) -> tuple[Array, bool]:
         """And whether they are rates."""

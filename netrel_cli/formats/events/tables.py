@@ -84,6 +84,7 @@ class TableReader:
         if "intensity" in has and has.isdisjoint(("component", "site", "custom_site", "point")):
             fault = "an intensity needs a column component, or site, or longitude and latitude"
             raise InputError(fault, found.place.at(table.header.number))
+        _refuse_missing_values(found, table, positions)
         return [found, *failed]
 
     def of_sites(self, source: Source) -> Table:
@@ -157,6 +158,15 @@ class TableReader:
         rows, components = np.array(listed, np.int32).reshape(-1, 2).T
         columns = {"event": events[rows], "failed": components}
         return Table(table.place, part.lines[rows], columns)
+
+
+def _refuse_missing_values(found: Table, table: LongTable, positions: dict[str, int]) -> None:
+    """They would pass for no damage."""
+    if _is_of_intensities(positions) and "component" not in positions:
+        advice = "head it intensity, or name it with --intensity"
+        raise InputError(f"these sites have no column of intensities; {advice}", found.place.at(table.header.number))
+    if "intensity" in positions and positions.keys().isdisjoint(("component", "q", "failed")):
+        found.refuse(np.isnan(found.columns["intensity"]), "this row has no intensity; write 0 if nothing is felt")
 
 
 def picked_measure(measures: dict[str, int], wanted: str | None, place: Place) -> int | None:

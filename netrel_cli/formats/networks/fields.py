@@ -279,3 +279,8 @@ def _with_checked_units(columns: Columns, place: Place, options: ReadOptions) ->
     elif unit not in ("h", "hr", "hrs", "hour", "hours"):
         options.observer.warn(f"{place}: {both}; if they differ, give each its unit in brackets")
     return columns | {"mttf": working._replace(unit=unit), "mttr": repairing._replace(unit=unit)}
+
+
+def is_footer(name: str) -> bool:
+    """Of a last row that sums the others."""
+    return bool(re.fullmatch(r"(grand)?totals?|sum|average|mean", folded(name)))

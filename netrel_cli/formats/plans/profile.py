@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from netrel_cli.errors import BadValue, InputError, Place, located, shown, suggestion
-from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, unit_of, without_unit
+from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, is_footer, unit_of, without_unit
 from netrel_cli.formats.networks.sheets import is_unit
 from netrel_cli.formats.plans.periods import TIME, are_even_steps, counts_up, doubt_about_steps
 from netrel_cli.formats.text import numbers
@@ -28,7 +28,6 @@ _PERIOD = re.compile(
 )
 _WEIGHT = re.compile(r"(n|num|number)?(of)?hours((per|a)?(year|yr))?|duration\w*|weight(s|ings?)?")
 _REMARKS = re.compile(r"(remark|note|comment|description)s?")
-_FOOTER = re.compile(r"(grand)?totals?|sum|average|mean")
 _LEAST_COUNTED = 3  # rows, before a column that counts 1, 2, 3 is taken to name them whatever its heading
 _LIKELY_PERCENTAGE = 20  # a larger factor is probably one
 
@@ -217,7 +216,7 @@ def _period_names(columns: list[Sequence[str]], lines: list[Line], place: Place)
     if not columns:
         return list(range(1, len(lines) + 1))
     names = [unescape_formula(" ".join(filter(None, cells))) for cells in zip(*columns, strict=True)]
-    if _FOOTER.fullmatch(folded(names[-1])):
+    if is_footer(names[-1]):
         raise InputError(f"the row {shown(names[-1])} is no period; remove it", place.at(lines[-1].number))
     return list(map(int, names)) if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", name) for name in names) else names
 

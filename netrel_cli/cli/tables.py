@@ -16,7 +16,7 @@ from rich.text import Text
 from netrel_cli.cli.fitting import GAP, Fit, fit, natural_widths
 from netrel_cli.cli.terminal import printable, screen_width
 from netrel_cli.cli.wording import BAR, Cells, Row, Wording
-from netrel_cli.formats.results.quoted_figures import EACH_LINK_ALONE, brief
+from netrel_cli.formats.results.quoted_figures import ANY_ROUTE, EACH_LINK_ALONE, brief
 from netrel_cli.model.result import Result
 
 _PAGE_ROWS = 200  # long results are printed a page at a time, as they come
@@ -119,5 +119,8 @@ class _Printer:
         network, has_frequency = self._result.network, not {"frequency", "saifi"}.isdisjoint(self._result.columns)
         if meta.get("command") == "service" and has_frequency and network and not network.has_devices:
             self.say(EACH_LINK_ALONE)
+        is_transport = meta.get("command") == "adequacy" and "power_flow" not in meta.get("options", {})
+        if is_transport and network and network.has_reactances:
+            self.say(ANY_ROUTE)
         if "expected_capacity" in meta:
             self.say(f"expected capacity: {brief(meta['expected_capacity'])}")

@@ -17,6 +17,16 @@ NO_ATTRIBUTES: Attributes = {}
 Demand = tuple[Capacity, ...] | Literal["all"]
 
 
+class Electrical(NamedTuple):
+    """What a DC power flow needs to know of a link."""
+
+    reactance: Stated | None = None  # in any unit that all links share
+    controllable: Stated | None = None  # 1 if its flow can be set at will, as on a DC line
+
+
+NOT_ELECTRICAL = Electrical()
+
+
 class Link(NamedTuple):
     id: str
     tail: str
@@ -27,6 +37,7 @@ class Link(NamedTuple):
     place: Place
     reverse_capacity: Capacity | None = None  # of a two-way link that carries less from its head to its tail
     devices: Devices = NO_DEVICES
+    electrical: Electrical = NOT_ELECTRICAL
 
     def name_of(self, end: Ends) -> str:
         return f"{self.id}@{self.tail if end is Ends.FROM else self.head}"
@@ -74,6 +85,7 @@ class Unused(NamedTuple):
     place: Place
     doubt: str = ""  # a warning, if it could have changed the answer
     is_kept: bool = False  # as an attribute, so that `convert` loses nothing
+    matters_to_power_flow: bool = False
 
 
 @dataclass(frozen=True)
@@ -129,6 +141,10 @@ class Network:
     def has_devices(self) -> bool:
         """Without any, each link fails alone."""
         return any(link.devices is not NO_DEVICES and link.devices.has_any for link in self.links)
+
+    @property
+    def has_reactances(self) -> bool:
+        return any(link.electrical.reactance for link in self.links)
 
     @property
     def is_about_service(self) -> bool:

@@ -114,6 +114,9 @@ def test_a_component_far_from_every_site_is_refused(shaken):
         ("event,x,y,intensity\nquake,0,0,\n", ("line 2", "no intensity")),
         ("event,site,shaking\nquake,0,0.3\n", ("line 1", "--intensity")),
         ("event,rate\nquake,1\nTotal,1\n", ("line 3", "no event")),
+        ("event,lon,lat,intensity\nquake,15,38,1\nquake,15,38,2\n", ("line 3", "another intensity")),
+        ("event,x,y,intensity\nquake,500000,4980000,1\n", ("these x and y are none",)),
+        ("event,rate\nfire,1e308\n", ("line 2", "at most")),
         ("name,size\nquake,1\n", ("needs a header",)),
         ("event,rate\n", ("no rows",)),
     ],
@@ -153,6 +156,24 @@ def test_a_long_table_reads_as_a_short_one(shaken, monkeypatch, oddity):
     assert shaken(table) == whole
     assert len(whole.rows) >= 200
     shaken(table + "\nlast,far,7").refused("line 403")
+
+
+def test_nothing_that_means_damage_is_passed_over(shaken, netrel):
+    table = "event,rate,x,y,PGA\nquake,1,15.48,38.15,0.3\n"
+    assert shaken(table, "--intensity PGA").column("unreliability") == [close(0.75)]
+    shaken("event,rate\nquake,1\n", "--intensity PGA").refused("no table", "'PGA'")
+    assert shaken("event,component,q (%)\nfire,near,50%\nflood,far,50\n").column("unreliability") == [0.5, 0.5]
+    warnings = shaken("event,failed_links\nfire,near\n").err
+    assert "not used: 'failed_links'" in warnings
+    assert "nothing is damaged" in warnings
+    pipes = "id,from,to,length (km),damage_per_km (per mi)\nmain,a,b,1,1\n"
+    felt = "event,component,intensity\nquake,main,1\n"
+    netrel("hazard n.csv --source a --events e.csv", n_csv=pipes, e_csv=felt).refused("line 2", "(per mi)")
+    line = "upgrade n.yaml --sink b --events e.csv --candidates c.csv --budget 1"
+    assert (
+        "no event damages them: 'new'"
+        in netrel(line, e_csv="event,failed\nfire,far", c_csv="id,cost,from,to\nnew,1,s,b").err
+    )
 
 
 def test_a_requirement_holds_for_every_event(shaken):

@@ -28,6 +28,7 @@ def upgrade(
     """Also what is chosen for the last budget."""
     control, given = control.within(time_limit), {each.candidate.id: each for each in upgrades}
     if asked.events is not EVERY_DAY:
+        _warn_of_indestructible_links(asked, upgrades, control)
         asked = asked._replace(network=failing_only_by_damage(asked.network))
         upgrades = [_failing_only_by_damage(each) for each in upgrades]
     if _change_only_probabilities(asked, upgrades):
@@ -42,6 +43,13 @@ def upgrade(
     _warn_of_limits(every, control)
     chosen = [given[each.candidate.id] for each in every[budgets[-1]].chosen]
     return Result.of(COLUMNS, [_row(budget, every[budget]) for budget in budgets]), chosen
+
+
+def _warn_of_indestructible_links(asked: Asked, upgrades: Sequence[Upgrade], control: Control) -> None:
+    struck = asked.events.chances.keys() | asked.events.intensities.keys()
+    if safe := [each.candidate for each in upgrades if not each.before and each.target not in struck]:
+        ids = listing((each.id for each in safe), 5)
+        control.observer.warn(f"{safe[0].place}: these new links have no curve, so no event damages them: {ids}")
 
 
 def _failing_only_by_damage(each: Upgrade) -> Upgrade:

@@ -24,6 +24,7 @@ from netrel_cli.model.network import Network
 from netrel_cli.model.upgrades import Target, parts_of, target_named
 
 _BYTES_A_CELL = 16  # of components by events: as they are read, and as damage
+_LARGEST = 1e100  # so that no sum of them overflows
 _PERCENT_OF_G = ("pctg", "%g")
 _MOST_IN_G = 5.0  # a median below it is hardly in percent of g
 
@@ -51,6 +52,10 @@ def read_events(
     joiner = _Joiner(network, more_curves, reader, files, control)
     joiner.refuse_bare_components(tables)
     chances, intensities = joiner.chances(tables), joiner.intensities(tables)
+    if not any(table.columns.keys() & {"failed", "q", "intensity"} for table in tables):
+        if files.measure:
+            raise InputError(f"no table of events has the measure {shown(files.measure)}", tables[0].place)
+        control.observer.warn(f"{tables[0].place}: no table has a column failed, q or intensity, so nothing is damaged")
     return Events(reader.events.listed, *joiner.weights(tables), chances, intensities)
 
 
@@ -59,7 +64,7 @@ def _with_values(tables: list[Table], field: str) -> list[Table]:
     found = [table.where(~np.isnan(table.columns[field])) for table in tables if field in table.columns]
     for table in found:
         table.refuse(table.columns[field] < 0, f"{field} must not be negative")
-        table.refuse(np.isinf(table.columns[field]), f"{field} must be finite")
+        table.refuse(table.columns[field] > _LARGEST, f"{field} must be at most {_LARGEST:g}")
     return found
 
 
@@ -193,6 +198,7 @@ class _Joiner:
     def _by_point(self, table: Table, matrix: Array) -> None:
         """Each event has places of its own. A component that is far from all of them feels nothing in it."""
         _check_points(table)
+        _refuse_two_intensities(table)
         of_events = Ragged.grouped(np.arange(len(table.lines)), table.columns["event"], len(self._names))
         for event, rows in enumerate(np.split(of_events.items, of_events.starts[1:-1])):
             self._control.observer.progress("finding the nearest places", event, len(self._names))
@@ -244,6 +250,15 @@ class _Joiner:
         if table.unit in _PERCENT_OF_G and max(values, default=0) < _MOST_IN_G:
             fact = "these intensities are in percent of g, and are not converted; the curves must be in that unit too"
             self._control.observer.warn(f"{table.place}: {fact}")
+
+
+def _refuse_two_intensities(table: Table) -> None:
+    keys = *table.columns["point"].T, table.columns["event"]
+    order = np.lexsort(keys)
+    is_same = np.logical_and.reduce([np.diff(key[order]) == 0 for key in keys])
+    differs = np.zeros(len(order), bool)
+    differs[order[1:]] = is_same & (np.diff(table.columns["intensity"][order]) != 0)
+    table.refuse(differs, "this place has another intensity in this event already")
 
 
 def _are_repeats(values: Array) -> Array:

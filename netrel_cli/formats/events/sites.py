@@ -16,7 +16,7 @@ from netrel_cli.jit import Array
 from netrel_cli.model.geography import EARTH_RADIUS, Point, course_of, is_on_globe, position_of
 from netrel_cli.model.network import Component, Link, Network
 
-_LEAST_REACH = 15.0  # km. OpenQuake's default too
+_LEAST_REACH, _MOST_REACH = 15.0, 250.0  # km. The first is OpenQuake's default
 _SPACINGS = 2.0  # times the usual distance between sites
 _SITES_MEASURED = 200
 NO_SITE = -1
@@ -39,6 +39,8 @@ class Whereabouts:
                 advice = "give the nodes longitude and latitude, as with --nodes, or list intensities by component"
                 raise InputError(f"{kind} {shown(name)} has a curve, but no place to feel a site from; {advice}", place)
             self._points.append(point)
+        placed = [position.point for node in network.nodes.values() if (position := position_of(node))]
+        self._extent = math.hypot(*np.ptp([*placed, *self._points], axis=0)) if self._points else 0.0
         self._known: dict[bytes, Array] = {}
         self._least_distances, self._is_reached = np.full(len(components), math.inf), np.zeros(len(components), bool)
         self._unit = "km"
@@ -59,13 +61,17 @@ class Whereabouts:
         """For each component, the row of its site, or NO_SITE if all are far."""
         key = sites.tobytes()  # many events mostly share one mesh
         if key not in self._known:
-            own = np.array(self._on_globe(place) if on_globe else self._points).reshape(-1, 2)
+            if not on_globe and self._frame.can_measure:  # x and y are in the network's own system
+                sites, on_globe = np.array(self._on_globe(list(map(tuple, sites.tolist())), place)), True
+            own = np.array(self._on_globe(self._points, place) if on_globe else self._points).reshape(-1, 2)
             sites, own = map(_in_space, (sites, own)) if on_globe else (sites, own)
             rows, distances = nearest(sites, own)
             spacing = float(np.median(nearest(sites, sites[:: len(sites) // _SITES_MEASURED + 1], apart=True)[1]))
             usual = _SPACINGS * spacing  # of a single site it is infinite
-            if on_globe:
-                usual = max(usual, _LEAST_REACH) if usual < math.inf else _LEAST_REACH
+            if usual == math.inf:
+                usual = _LEAST_REACH if on_globe else self._extent
+            elif on_globe:
+                usual = min(max(usual, _LEAST_REACH), _MOST_REACH)
             is_near = distances <= (usual if self._reach is None else self._reach)
             self._least_distances, self._is_reached = (
                 np.minimum(self._least_distances, distances),
@@ -74,16 +80,18 @@ class Whereabouts:
             self._known[key], self._unit = np.where(is_near, rows, NO_SITE), "km" if on_globe else "units"
         return self._known[key]
 
-    def _on_globe(self, place: Place) -> list[Point]:
+    def _on_globe(self, points: list[Point], place: Place) -> list[Point]:
         frame = self._frame
         if frame.crs and not has_pyproj():
             raise InputError(f"to find the sites in the system {shown(frame.crs)}, {NEEDS_THE_EXTRA}", place)
         if frame.can_measure and not frame.on_globe:
-            return [Frame(True).taken_from(frame, point) for point in self._points]
-        if not all(map(is_on_globe, self._points)):
+            return [Frame(True).taken_from(frame, point) for point in points]
+        if not all(map(is_on_globe, points)):
+            if frame.on_globe:
+                raise InputError("the network has longitudes and latitudes, and these x and y are none", place)
             fault = "these are longitudes and latitudes, and the network's x and y are in no known system"
             raise InputError(f"{fault}; name that in its attribute crs, or give the sites x and y", place)
-        return self._points
+        return points
 
     def refuse_the_far(self) -> None:
         """One that is far from every site of every event."""

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.errors import InputError, Place, listing, located, shown
-from netrel_cli.formats.networks.fields import PERCENT_UNITS, Vocabulary, field_named, folded, unit_of
+from netrel_cli.formats.networks.fields import Vocabulary, field_named, folded, is_percent, unit_of
 from netrel_cli.formats.text import units
 from netrel_cli.formats.text.columns import LongTable, Names, Part, read_long_table
 from netrel_cli.formats.text.escaping import split_items
-from netrel_cli.formats.text.notation import looks_numeric
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
 from netrel_cli.jit import Array
@@ -34,7 +33,8 @@ _FIELDS = Vocabulary.of(
         "y": "",
     },
 )
-_OF_OPENQUAKE = ("rlz", "rlzi", "rlzid", "rupid", "sesid", "year", "mag", "magnitude", "depth")  # no measures
+_OF_OPENQUAKE = ("rlz", "rlzi", "rlzid", "rupid", "sesid", "year", "mag", "magnitude", "depth")
+_HARMLESS_HEADINGS = (*_OF_OPENQUAKE, "name", "description", "date", "note", "notes", "remarks", "comment")
 _MEASURE_PREFIX = re.compile(r"gmv_", re.IGNORECASE)
 _AXES = (("longitude", "latitude"), ("x", "y"))
 
@@ -68,7 +68,7 @@ class TableReader:
 
     def __init__(self, options: ReadOptions, measure: str | None) -> None:
         self.events, self.components, self.sites = Names(), Names(), Names()
-        self._options, self._measure = options, measure
+        self._options, self._measure, self._first_measure = options, measure, ""
 
     def of_events(self, source: Source) -> list[Table]:
         """A list of what fails is a table of its own, with a row for each component that has `failed`."""
@@ -121,9 +121,15 @@ class TableReader:
         measures = [at for at in others if _MEASURE_PREFIX.match(headings[at])]
         measures += [positions["intensity"]] if "intensity" in positions else []
         named = {_MEASURE_PREFIX.sub("", headings[at]): at for at in (*measures, *others)}
-        if not self._measure or not (measures or _is_of_intensities(positions)):
-            return picked_measure({name: at for name, at in named.items() if at in measures}, None, place)
-        return picked_measure(named, self._measure, place)
+        is_named = (self._measure or "").casefold() in map(str.casefold, named)
+        if self._measure and (measures or is_named or _is_of_intensities(positions)):
+            return picked_measure(named, self._measure, place)
+        found = picked_measure({name: at for name, at in named.items() if at in measures}, None, place)
+        if found is not None and _MEASURE_PREFIX.match(headings[found]):
+            self._first_measure = self._first_measure or headings[found]
+            if self._first_measure != headings[found]:
+                raise InputError(f"this table has {headings[found]}, and an earlier one {self._first_measure}", place)
+        return found
 
     def _read(self, table: LongTable, positions: dict[str, int], is_strict: bool = True) -> tuple[Table, list[Table]]:
         names = {"event": self.events, "component": self.components, "site": self.sites, "custom_site": self.sites}
@@ -133,15 +139,17 @@ class TableReader:
             lines.append(part.lines)
             for field, own in columns.items():
                 at = positions[field]
-                own.append(names[field].numbers(table, part, at) if field in names else table.numbers(part, at))
+                own.append(
+                    names[field].numbers(table, part, at)
+                    if field in names
+                    else table.numbers(part, at, field == "q" and is_percent(table.header.cells[at]))
+                )
             if "failed" in positions:
                 failed.append(self._failed(table, part, positions["failed"], columns["event"][-1]))
-            unused |= _unused_numbers(table, part, positions) if is_strict else set()
+            unused |= _unused_headings(table, part, positions) if is_strict else set()
         if unused:
             advice = "; --intensity picks one as the measure" * _is_of_intensities(positions)
-            self._options.observer.warn(
-                f"{table.place}: these columns hold numbers, and are not used: {listing(sorted(unused))}{advice}"
-            )
+            self._options.observer.warn(f"{table.place}: these columns are not used: {listing(sorted(unused))}{advice}")
         found = Table(
             table.place, np.concatenate(lines), {field: np.concatenate(own) for field, own in columns.items()}
         )
@@ -192,23 +200,21 @@ def _axes_in(fields: dict[str, int] | dict[str, Array]) -> tuple[str, str] | Non
     return next((axes for axes in _AXES if fields.keys() >= set(axes)), None)
 
 
-def _unused_numbers(table: LongTable, part: Part, positions: dict[str, int]) -> set[str]:
+def _unused_headings(table: LongTable, part: Part, positions: dict[str, int]) -> set[str]:
     return {
         heading
         for at, heading in enumerate(table.header.cells)
         if at not in positions.values()
         and heading
-        and folded(heading) not in _OF_OPENQUAKE
+        and folded(heading) not in _HARMLESS_HEADINGS
         and not _MEASURE_PREFIX.match(heading)
-        and any(looks_numeric(cell.strip()) for cell in part.columns[at][:1])
+        and any(part.columns[at])
     }
 
 
 def _in_our_units(found: Table, table: LongTable, positions: dict[str, int]) -> Table:
     """An intensity is left in whatever unit it has."""
     columns, heading_of = dict(found.columns), {field: table.header.cells[at] for field, at in positions.items()}
-    if "q" in columns and unit_of(heading_of["q"]) in PERCENT_UNITS:
-        columns["q"] = columns["q"] / 100
     if "rate" in columns and (unit := unit_of(heading_of["rate"])):
         with located(table.place.at(table.header.number)):
             columns["rate"] = columns["rate"] * float(

@@ -35,6 +35,8 @@ Value = TypeVar("Value")
 #: How pandas, R, igraph and spreadsheets write a value that is not there.
 _MISSING = frozenset(("nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "<NA>", "None", "null", "NULL", "NaT"))
 _MISSING_TEXT = frozenset(("nan", "NaN", "NAN"))  # the others could be real labels
+#: Fields whose units are never converted, with those that need no converting.
+_PLAIN_UNITS = {"damage_per_km": ("-", "1/km", "per km", "/km"), "damage_exponent": ("-",), "fragility_beta": ("-",)}
 
 
 class Cells:
@@ -153,6 +155,8 @@ class Cells:
 def _with_unit(cell: str, field: str, column: Column) -> str:
     if field in ("p", "q"):
         return cell.removesuffix("%") + "%" if column.unit in PERCENT_UNITS else cell
+    if field in _PLAIN_UNITS and column.unit not in _PLAIN_UNITS[field]:
+        return Unreadable.of(cell, f"the unit of {shown(column.heading)} is not known; convert it, and leave it out")
     if field not in KEYS_WITH_UNITS or isinstance(cell, Unreadable) or split_quantity(cell)[1]:
         return cell
     return f"{cell} /{column.unit}" if column.unit[0].isdigit() else f"{cell} {column.unit}"

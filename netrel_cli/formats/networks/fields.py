@@ -64,6 +64,8 @@ _LINKS = (
         "damage_exponent": "",
         "length": "",
         "parallel": "",
+        "reactance": "reactancepu xpu brx",
+        "controllable": "",
     }
 )
 #: These name the ends only together. Alone, `v` may be a voltage, and `bus1` is where a link starts.
@@ -83,9 +85,11 @@ LENIENT_FIELDS = (
     "damage_per_km",
     "damage_exponent",
     "weight",
+    "reactance",
+    "controllable",
     *_DEVICES,
 )
-NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", "cost", *QUANTITY_KEYS)
+NUMERIC_FIELDS = ("p", "q", "capacity", "demand", "weight", "cost", "reactance", *QUANTITY_KEYS)
 
 _LONG_HEADINGS = ("capacity", "availability", "unavailability", "reliability", "unreliability", "directed")
 _LONGEST_HEADING = 200  # what follows is ignored, which keeps the search for a unit quick
@@ -121,11 +125,16 @@ LINK_ATTRIBUTES = Vocabulary.of("links", _LINKS, without=("from", "to", "id"))
 NODE_TABLE = Vocabulary.of("nodes", _NODE_TABLE)
 NODE_ATTRIBUTES = Vocabulary.of("nodes", _NODES)
 SUPPLY_TABLE = Vocabulary.of("supplies", _SUPPLIES)
-CANDIDATE_TABLE = Vocabulary.of("candidates", _LINKS | {"cost": "price", "component": "link"}, without=("parallel",))
-_NO_SETTINGS = ("from", "to", "directed", "parallel", "in_service", *_DEVICES)
+CANDIDATE_TABLE = Vocabulary.of(
+    "candidates", _LINKS | {"cost": "price", "component": "link"}, without=("parallel", "reactance", "controllable")
+)
+_NO_SETTINGS = ("from", "to", "directed", "parallel", "in_service", "reactance", "controllable", *_DEVICES)
 SETTINGS_TABLE = Vocabulary.of("distributions", _LINKS | {"id": "uid component link linkid"}, without=_NO_SETTINGS)
 VALVE_TABLE = Vocabulary.of("valves", {"link": "linkid pipe pipeid", "node": "nodeid junction", "switching_time": ""})
-TABLES = {each.table: each for each in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE, VALVE_TABLE, CANDIDATE_TABLE)}
+PROFILE_TABLE = Vocabulary.of("profile", {"region": ""})
+TABLES = {
+    each.table: each for each in (LINK_TABLE, NODE_TABLE, SUPPLY_TABLE, VALVE_TABLE, CANDIDATE_TABLE, PROFILE_TABLE)
+}
 KEY_FIELD = {"nodes": "id", "supplies": "node", "valves": "link"}  # the one that no row of such a table can do without
 
 
@@ -144,6 +153,10 @@ def unit_of(heading: str) -> str:
     """What a heading such as `MTTR (h)` has in brackets."""
     match = _UNIT.search(heading[:_LONGEST_HEADING])
     return (match[1] or match[2] or "").strip().lower() if match else ""
+
+
+def is_percent(heading: str) -> bool:
+    return unit_of(heading) in PERCENT_UNITS
 
 
 def without_unit(heading: str) -> str:
@@ -244,6 +257,8 @@ def _known_columns(headings: list[str], chosen: Columns, vocabulary: Vocabulary,
     if settled.intersection(FAILURE_KEYS):  # one chosen distribution replaces any other that the file has
         settled.update(FAILURE_KEYS)
     meanings = [meaning for heading in headings if (meaning := meaning_of(heading, vocabulary))]
+    if "reactance" in vocabulary.field_of and all(field != "reactance" for field, _ in meanings):
+        meanings += [("reactance", Column(heading, lenient=True)) for heading in _x_beside_r(headings)]
     columns: Columns = {}
     for field, column in sorted(meanings, key=lambda meaning: meaning[1].lenient):
         first = column if field in settled else columns.setdefault(field, column)
@@ -252,6 +267,12 @@ def _known_columns(headings: list[str], chosen: Columns, vocabulary: Vocabulary,
         if first is not column and first.lenient:
             columns[field] = first._replace(rival=column.heading)
     return columns
+
+
+def _x_beside_r(headings: list[str]) -> list[str]:
+    """Elsewhere, x may be a coordinate."""
+    words = list(map(folded, headings))
+    return [headings[words.index("x")]] if "x" in words and "r" in words and "y" not in words else []
 
 
 def two_meanings(field: str, first: str, second: str, vocabulary: Vocabulary) -> str:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from netrel_cli.formats.networks.devices import devices_as_text, is_read_as_a_device
+from netrel_cli.formats.networks.electrical import electrical_as_text
 from netrel_cli.formats.networks.fields import KIND_OF_DEVICE, LINK_TABLE, NODE_ATTRIBUTES, Column, meaning_of
 from netrel_cli.formats.networks.settings import KEYS_WITH_UNITS, settings_as_text, unreadable_as_text
 from netrel_cli.formats.text import numbers
@@ -64,15 +65,17 @@ def node_values(node: Node) -> dict[str, str]:
 
 
 def own_link_values(link: Link) -> dict[str, str]:
-    """Its settings and its devices."""
+    """Its settings, its devices and its reactance."""
     devices, time = devices_as_text(link.devices), link.devices.switching_time
     if time and not numbers.is_number(devices.get("switching_time", "0")):
         devices["switching_time"] = repr(float(time.value()))
-    return setting_values(link.settings) | devices
+    return setting_values(link.settings) | devices | electrical_as_text(link.electrical)
 
 
 def link_attributes(link: Link) -> dict[str, str]:
-    return unreadable_as_text(*link.settings.life, link.devices.switching_time) | dict(link.attributes)
+    return unreadable_as_text(*link.settings.life, link.devices.switching_time, *link.electrical) | dict(
+        link.attributes
+    )
 
 
 def link_values(network: Network) -> list[dict[str, str]]:

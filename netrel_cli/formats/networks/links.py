@@ -10,6 +10,7 @@ from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.devices import devices_in
 from netrel_cli.formats.networks.directions import Way, directions_of
+from netrel_cli.formats.networks.electrical import electrical_in
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.model.network import Link, Network, Node, Unused
@@ -49,8 +50,8 @@ def links_from(
     copies, kept = _copies(cells), cells.in_service()
     settings = _with_capacities(cells, cells.settings())
     one_way = [way is not Way.BOTH for way in ways]
-    devices = devices_in(cells)
-    fields = ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, [None] * len(ids), devices
+    more = [None] * len(ids), devices_in(cells), electrical_in(cells)
+    fields = ids, tails, heads, one_way, settings, cells.attributes(), cells.rows.places, *more
     links = rows_as(Link, zip(*fields, strict=True))
     if Way.BACKWARD in ways:
         links = [_turned(link) if way is Way.BACKWARD else link for link, way in zip(links, ways, strict=True)]

@@ -1,4 +1,4 @@
-"""MATPOWER cases, in versions 1 and 2 of the case format. Only ratings and loads are read, and no impedances."""
+"""MATPOWER cases, in versions 1 and 2 of the case format."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from netrel_cli.formats.text.arithmetic import value_of
 from netrel_cli.formats.text.matlab import parse_script, unquoted
 from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.source import Source
-from netrel_cli.model.network import NO_ATTRIBUTES, Link, Network, Supply
+from netrel_cli.model.network import NO_ATTRIBUTES, Link, Network, Supply, Unused
 from netrel_cli.model.overrides import with_demands, with_supplies, without_nodes
 from netrel_cli.model.quantities import ZERO, Capacity, Settings, plain
 
@@ -32,11 +32,20 @@ _COLUMNS = {
     "dcline": {"from": 1, "to": 2, "status": 3, "Pmin": 10, "Pmax": 11},
 }
 _GENERATOR_PMIN = 10
+#: These are kept as text, since most questions have no use for them.
+_REACTANCE, _TAP, _REGIONS = 4, 9, {"area": 7, "zone": 11}
+#: What a DC power flow sets aside: the table, the column, and the values that make no difference.
+_NOT_IN_THE_FLOW = {
+    "the phase shifts": ("branch", 10, (0,)),
+    "the limits on angles": ("branch", 13, (0, 360)),
+    "the shunts' conductances": ("bus", 5, (0,)),
+    "the generators' least outputs": ("gen", _GENERATOR_PMIN, (0,)),
+}
 _AMOUNTS = ("Pd", "Pmax", "Pmin", "rateA")
 _ISOLATED = 4  # the type of a bus that is out of service
 _SMALL_WHOLE_NUMBER = re.compile("[0-9]{1,18}")
 _EXPONENT_LETTER = re.compile(r"(?<=[\d.])[dD](?=[-+\d])")
-_ELECTRICAL = "the impedances, voltages and costs"
+_ELECTRICAL = "the resistances, voltages and costs"
 
 
 class _Row(NamedTuple):
@@ -57,7 +66,8 @@ def read_matpower(source: Source, options: ReadOptions) -> Network:
     network = with_demands(network, {bus.name("number"): bus.values["Pd"] for bus in buses if bus.values["Pd"] > 0})
     if isolated := [bus.name("number") for bus in buses if bus.values["type"] == _ISOLATED]:
         options.observer.warn(f"{source.place}: left out, since their type is 4 (isolated): bus {listing(isolated, 5)}")
-    return without_nodes(network, isolated).with_unused(unused.data(_ELECTRICAL, source.place), *case.code.unused)
+    set_aside = unused.data(_ELECTRICAL, source.place), *case.not_in_the_flow(), *case.code.unused
+    return without_nodes(network, isolated).with_unused(*set_aside)
 
 
 def _negative_loads(buses: list[_Row]) -> Iterator[Supply]:
@@ -105,8 +115,35 @@ class _Case:
             raise
 
     def bus_values(self, bus: _Row) -> dict[str, str]:
-        names = self._tables.get("bus_name", ())
-        return {"label": unquoted(names[bus.number - 1].cells[0]).strip()} if len(names) >= bus.number else {}
+        cells = self._tables["bus"][bus.number - 1].cells
+        regions = {name: cells[column - 1] for name, column in _REGIONS.items() if column <= len(cells)}
+        return self._label("bus_name", bus) | regions
+
+    def _label(self, table: str, row: _Row) -> dict[str, str]:
+        names = self._tables.get(table, ())
+        return {"label": unquoted(names[row.number - 1].cells[0]).strip()} if len(names) >= row.number else {}
+
+    def not_in_the_flow(self) -> Iterator[Unused]:
+        for what, (table, column, harmless) in _NOT_IN_THE_FLOW.items():
+            line_of = {
+                cells[column - 1]: line for line, cells in self._tables.get(table, [])[::-1] if cells[column - 1 :]
+            }
+            if lines := [line for cell, line in line_of.items() if self._rough(cell) not in harmless]:
+                yield unused.for_power_flow(what, self._place.at(min(lines)))
+
+    def _rough(self, cell: str) -> float:
+        """NaN if it is no number."""
+        with suppress(ValueError):
+            return float(cell)
+        with suppress(BadValue):
+            return float(self._value(cell, "it"))
+        return math.nan
+
+    def _reactance(self, branch: _Row) -> str:
+        """A tap ratio of 0 stands for 1."""
+        cells = self._tables["branch"][branch.number - 1].cells
+        reactance = self._rough(cells[_REACTANCE - 1]) * (self._rough(cells[_TAP - 1]) or 1.0)
+        return f"{reactance:.15g}" if math.isfinite(reactance) else f"{cells[_REACTANCE - 1]} * {cells[_TAP - 1]}"
 
     def _in_service(self, table: str) -> list[_Row]:
         rows = list(self.rows(table))
@@ -121,6 +158,7 @@ class _Case:
         links = []
         for row in self._in_service("branch"):
             links.append(self._link(row, f"e{row.number}", row.values["rateA"] or math.inf))
+            links[-1].values["reactance"] = self._reactance(row)
         return links + [self._dc_line(row) for row in self._in_service("dcline")]
 
     def _link(self, row: _Row, name: str, capacity: Capacity, reverse: Capacity | None = None) -> LinkRecord:
@@ -136,6 +174,7 @@ class _Case:
         forward, backward = max(row.values["Pmax"], ZERO), max(-row.values["Pmin"], ZERO)
         less, more = sorted((forward, backward))
         link = self._link(row, f"dc{row.number}", more, less if 0 < less < more else None)
+        link.values["controllable"] = "true"
         if backward > forward:
             link = link._replace(tail=link.head, head=link.tail)
         return link._replace(directed=True) if less == 0 < more else link
@@ -166,7 +205,7 @@ class _Case:
                     f"{row.place}: this generator's Pmax is negative, so it supplies nothing and is no demand"
                 )
             settings = Settings(capacity=max(row.values["Pmax"], ZERO))
-            yield Supply(f"g{row.number}", row.name("bus"), settings, NO_ATTRIBUTES, row.place)
+            yield Supply(f"g{row.number}", row.name("bus"), settings, self._label("gen_name", row), row.place)
 
 
 @lru_cache(maxsize=4096)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from netrel_cli.errors import BadValue, InputError, Place, located, shown, suggestion
 from netrel_cli.formats.networks.devices import DEVICE_KEYS, devices_from
 from netrel_cli.formats.networks.directions import default_direction
+from netrel_cli.formats.networks.electrical import ELECTRICAL_KEYS, electrical_from
 from netrel_cli.formats.networks.links import with_link_capacity
 from netrel_cli.formats.networks.settings import (
     FAILURE_KEYS,
@@ -23,7 +24,17 @@ from netrel_cli.formats.text.options import ReadOptions
 from netrel_cli.formats.text.tree import Items, Table, Text, Tree, as_items, as_table, as_text, flattened
 from netrel_cli.model.devices import NO_DEVICES, Devices
 from netrel_cli.model.life import Stated
-from netrel_cli.model.network import Component, Link, Network, Node, Question, RiskGroup, Supply
+from netrel_cli.model.network import (
+    NOT_ELECTRICAL,
+    Component,
+    Electrical,
+    Link,
+    Network,
+    Node,
+    Question,
+    RiskGroup,
+    Supply,
+)
 from netrel_cli.model.quantities import Capacity, Settings
 
 NETWORK_FORMAT_VERSION = 1
@@ -32,13 +43,23 @@ _COMMON_KEYS = ("version", "name", "description", "types", "defaults", "attribut
 _QUESTION_KEYS = ("source", "sink", "terminals", "demand", "demands")
 NETWORK_KEYS = (*_COMMON_KEYS, *_QUESTION_KEYS, "directed", "links", "nodes", "supplies", "risk_groups")
 COMPONENTS_FILE_KEYS = (*_COMMON_KEYS, "components")
-LINK_KEYS = ("id", "from", "to", "directed", "reverse_capacity", *SETTING_KEYS, *DEVICE_KEYS, "attributes")
+LINK_KEYS = (
+    "id",
+    "from",
+    "to",
+    "directed",
+    "reverse_capacity",
+    *SETTING_KEYS,
+    *DEVICE_KEYS,
+    *ELECTRICAL_KEYS,
+    "attributes",
+)
 NODE_KEYS = (*SETTING_KEYS, "weight", "through", "isolated", "attributes")
 SUPPLY_KEYS = ("id", "node", *SETTING_KEYS, "attributes")
-SHARED_KEYS = (*SETTING_KEYS, *DEVICE_KEYS, "directed")
+SHARED_KEYS = (*SETTING_KEYS, *DEVICE_KEYS, *ELECTRICAL_KEYS, "directed")
 GROUP_KEYS = ("id", "members", *ODDS_KEYS)
 
-_KEYS_OF_DEVICES = frozenset(DEVICE_KEYS)
+_KEYS_OF_DEVICES, _ELECTRICAL_KEYS = frozenset(DEVICE_KEYS), frozenset(ELECTRICAL_KEYS)
 
 
 def read_native(tree: Tree, place: Place, options: ReadOptions) -> Network:
@@ -146,17 +167,28 @@ class _Reader:
             layers = (table, self._types.get(settings.type or "", Table()), self._defaults)
             directed = next((flag for t in layers if (flag := self._flag(t, "directed")) is not None), usual)
             settings = with_link_capacity(settings, self._options)
-            more = self._reverse_capacity(table, directed), self._devices(layers, name)
+            more = self._reverse_capacity(table, directed), self._devices(layers, name), self._electrical(layers, name)
             links.append(Link(name, tail, head, directed, settings, self.attributes(table), self._at(entry), *more))
         return tuple(links)
 
     def _devices(self, layers: tuple[Table, ...], link: str) -> Devices:
-        """Each key is taken from the first of the layers that has it."""
         if all(map(_KEYS_OF_DEVICES.isdisjoint, layers)):
             return NO_DEVICES
-        texts = {key: text for table in reversed(layers) for key in DEVICE_KEYS if (text := self.text(table, key))}
         with located(self._at(layers[0]), f"link {shown(link)}"):
-            return devices_from(texts)
+            return devices_from(self._inherited(layers, DEVICE_KEYS))
+
+    def _electrical(self, layers: tuple[Table, ...], link: str) -> Electrical:
+        if all(map(_ELECTRICAL_KEYS.isdisjoint, layers)):
+            return NOT_ELECTRICAL
+        electrical = electrical_from(self._inherited(layers, ELECTRICAL_KEYS))
+        with located(self._at(layers[0]), f"link {shown(link)}"):
+            for quantity in filter(None, electrical):
+                quantity.value()
+        return electrical
+
+    def _inherited(self, layers: tuple[Table, ...], keys: tuple[str, ...]) -> dict[str, str]:
+        """Each key is taken from the first of the layers that has it."""
+        return {key: text for table in reversed(layers) for key in keys if (text := self.text(table, key))}
 
     def _reverse_capacity(self, table: Table, directed: bool) -> Capacity | None:
         if (value := table.find("reverse_capacity")) is None:

@@ -8,13 +8,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from netrel_cli.formats.networks.devices import devices_as_text
+from netrel_cli.formats.networks.electrical import electrical_as_text
 from netrel_cli.formats.networks.flat_values import link_attributes
 from netrel_cli.formats.networks.native import NETWORK_FORMAT_VERSION
 from netrel_cli.formats.networks.settings import is_readable, settings_as_text, unreadable_as_text
 from netrel_cli.model.network import Link, Network, Node, Supply
 from netrel_cli.model.quantities import Settings, plain
 
-_JSON_NUMBER = re.compile(r"(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
+_JSON_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
 _PLAIN_YAML = re.compile(r"[^\W\d][\w.]*( [\w.]+)*")
 _LISTS = ("links", "supplies", "risk_groups")  # written with an entry to a line
 _YAML_WORDS = {"true", "false", "yes", "no", "on", "off", "null", "y", "n"}
@@ -51,8 +52,9 @@ def _native(network: Network) -> dict[str, Any]:
         }
         if link.reverse_capacity is not None:
             entry["reverse_capacity"] = _number(plain(link.reverse_capacity))
-        devices = {key: _number(text) for key, text in devices_as_text(link.devices).items()}
-        return _filled(entry | _native_settings(link.settings) | devices | {"attributes": link_attributes(link)})
+        texts = devices_as_text(link.devices) | electrical_as_text(link.electrical)
+        more = {key: text == "true" if key == "controllable" else _number(text) for key, text in texts.items()}
+        return _filled(entry | _native_settings(link.settings) | more | {"attributes": link_attributes(link)})
 
     def node_entry(node: Node) -> dict[str, Any]:
         attributes = unreadable_as_text(*node.settings.life, node.weight) | dict(node.attributes)

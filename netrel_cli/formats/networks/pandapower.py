@@ -10,6 +10,13 @@ from fractions import Fraction
 from statistics import median
 
 from netrel_cli.errors import InputError, Place, shown
+from netrel_cli.formats.networks import unused
+from netrel_cli.formats.networks.pandapower_reactances import (
+    WINDINGS,
+    reactance_of,
+    reactance_of_winding,
+    shifts_the_phase,
+)
 from netrel_cli.formats.networks.pandapower_tables import Element, Tables
 from netrel_cli.formats.networks.records import LinkRecord, NodeRecord, graph_from
 from netrel_cli.formats.text.options import ReadOptions
@@ -27,7 +34,6 @@ _BRANCHES = {
     "tcsc": ("from_bus", "to_bus"),
     "dcline": ("from_bus", "to_bus"),
 }
-_WINDINGS = ("hv", "mv", "lv")
 _SWITCHED_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 #: The columns that add up to each table's power.
 _LOADS = {
@@ -58,6 +64,10 @@ def _text(value: float | None) -> str:
     return "inf" if value is None else f"{value:.12g}"
 
 
+def _with_reactance(reactance: float | None) -> dict[str, str]:
+    return {} if reactance is None else {"reactance": _text(reactance)}
+
+
 class _Grid:
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
@@ -78,6 +88,7 @@ class _Grid:
         axes, nodes = ("longitude", "latitude") if self._is_on_globe() else ("x", "y"), []
         for index, bus in self._buses.items():
             values = {"label": bus.name_in("name")} if bus.name_in("name") else {}
+            values |= {"zone": bus.name_in("zone")} if bus.name_in("zone") else {}
             values |= dict(zip(axes, map(repr, self._points.get(index, ())), strict=False))
             nodes.append(NodeRecord(index, values, bus.place.line))
         for element, buses in self._three_windings():
@@ -96,7 +107,7 @@ class _Grid:
         return bool(ratios) and _DETOURS[0] < median(ratios) < _DETOURS[1]
 
     def _three_windings(self) -> Iterator[tuple[Element, list[str]]]:
-        return self._at_buses("trafo3w", *(f"{side}_bus" for side in _WINDINGS), spare=1)
+        return self._at_buses("trafo3w", *(f"{side}_bus" for side in WINDINGS), spare=1)
 
     def links(self) -> list[LinkRecord]:
         courses, switches = self.tables.courses(), self._switches()
@@ -112,21 +123,27 @@ class _Grid:
 
         for table, columns in _BRANCHES.items():
             for element, buses in self._at_buses(table, *columns):
-                values = self._of_a_branch(element, buses[0])
+                values = self._of_a_branch(element, buses[0]) | self._electrical(element, buses)
                 if table == "line" and len(course := courses.get(element.key, [])) > 2:
                     values[GEOMETRY] = self._from_its_tail(course, buses[0])
                 add(element, element.id, buses, values)
         for element, buses in self._three_windings():
-            for side, bus in zip(_WINDINGS, buses, strict=True):
-                capacity = {"capacity": _text(element.number(f"sn_{side}_mva"))}
+            for side, bus in zip(WINDINGS, buses, strict=True):
                 if bus in self._buses:
-                    add(element, f"{element.id}/{side}", [bus, f"{element.id}/star"], capacity)
+                    values = {"capacity": _text(element.number(f"sn_{side}_mva"))}
+                    values |= _with_reactance(reactance_of_winding(element, side, self._buses[bus]))
+                    add(element, f"{element.id}/{side}", [bus, f"{element.id}/star"], values)
         for element in self.tables.rows("switch"):
             buses = [element.name_in("bus"), element.name_in("element")]
             if element.name_in("et") == "b" and all(bus in self._buses for bus in buses):
                 values = {"capacity": _text(self._power(element.number("in_ka"), buses[0])), _kind(element): "from"}
-                add(element, element.id, buses, values)
+                add(element, element.id, buses, values | self._electrical(element, buses))
         return links
+
+    def _electrical(self, element: Element, buses: list[str]) -> dict[str, str]:
+        if element.table == "dcline":
+            return {"controllable": "true"}
+        return _with_reactance(reactance_of(element, [self._buses[bus] for bus in buses]))
 
     def _switches(self) -> dict[tuple[str, str], set[str]]:
         """The kinds of device on each branch, at each of its buses."""
@@ -186,6 +203,10 @@ class _Grid:
         ]
 
     def unused(self) -> Iterator[Unused]:
+        shifting = [
+            each for table in ("trafo", "trafo3w") for each in self.tables.rows(table) if shifts_the_phase(each)
+        ]
+        yield from (unused.for_power_flow("the phase shifts", each.place) for each in shifting[:1])
         for table in self.tables.filled():
             if table not in _READ:
                 used = [element for element in self.tables.rows(table) if element.is_in_service]

@@ -31,6 +31,11 @@ def _first_listed(parse: Callable[[str, str], Fraction], text: str, what: str) -
     return first
 
 
+def _signed(text: str, what: str) -> Fraction:
+    digits = text.strip().replace("\u2212", "-")
+    return -numbers.number(digits[1:], what) if digits.startswith("-") else numbers.number(text, what)
+
+
 #: The parser of each quantity that is kept as it was written.
 _PARSERS: dict[str, Callable[[str, str], Fraction]] = {
     "mttf": units.hours,
@@ -47,6 +52,8 @@ _PARSERS: dict[str, Callable[[str, str], Fraction]] = {
     "damage_exponent": partial(_above_zero, numbers.number),
     "weight": numbers.number,
     "switching_time": units.hours,
+    "reactance": _signed,
+    "controllable": lambda text, what: Fraction(numbers.boolean(text, what)),
 }
 LIFE_KEYS = Life._fields
 QUANTITY_KEYS = (*LIFE_KEYS, "switching_time")  # a heading may end in their unit

@@ -57,6 +57,7 @@ _EITHER_WORD = ({"open"}, {"closed"})  # where every row says the same, that is 
 _COUNT_HEADINGS = ("numparallel", "circuits", "numcircuits", "multiplicity", "cables", "parallel")
 #: A heading that starts so can only be about failure and repair.
 _OUR_STEMS = ("weibull", "mttf", "mtbf", "mttr", "failurera", "failurepr", "repairtime", "repairrate", "fragility")
+_OF_TRANSFORMERS = ("tap", "tapratio", "ratio", "trratio", "shift", "phaseshift", "shiftdegree", "angle")
 _NAMING_ATTRIBUTES = ("id", "label")
 
 
@@ -71,6 +72,11 @@ def data(what: str, place: Place) -> Unused:
     return Unused(what, place)
 
 
+def for_power_flow(what: str, place: Place) -> Unused:
+    """What makes no difference until flow follows the angles."""
+    return Unused(what, place, matters_to_power_flow=True)
+
+
 def section(name: str, place: Place, is_of_the_format: bool = True) -> Unused:
     doubt = "" if is_of_the_format else f"the section {shown(name)} is not known, and is left out"
     return Unused(f"the {name} section", place, doubt)
@@ -78,7 +84,8 @@ def section(name: str, place: Place, is_of_the_format: bool = True) -> Unused:
 
 def statement(text: str, place: Place, may_change_what_is_read: bool) -> Unused:
     doubt = "code changes the tables, and it is not run, so they are read without it"
-    return Unused(f"the code {shown(text)}", place, doubt if may_change_what_is_read else "")
+    may_change_a_reactance = "branch" in text and not may_change_what_is_read
+    return Unused(f"the code {shown(text)}", place, doubt * may_change_what_is_read, False, may_change_a_reactance)
 
 
 def features(count: int, fault: str, place: Place) -> Unused:
@@ -92,7 +99,13 @@ def columns(cells: Cells) -> tuple[Unused, ...]:
         each for each in cells.unused_headings() if each.lower() not in (*PLACE_ATTRIBUTES, *_NAMING_ATTRIBUTES)
     )
     return tuple(
-        Unused(f"the {cells.kind} column {shown(each)}", cells.rows.place, _doubt_about(each, cells), is_kept=True)
+        Unused(
+            f"the {cells.kind} column {shown(each)}",
+            cells.rows.place,
+            _doubt_about(each, cells),
+            is_kept=True,
+            matters_to_power_flow=folded(each) in _OF_TRANSFORMERS,
+        )
         for each in headings
     )
 

@@ -11,6 +11,10 @@ EACH_LINK_ALONE = (
     "Each link is taken to fail alone. A real fault takes out all up to the nearest valves or breakers, so these "
     "figures can be many times too low. Give links a breaker or a switch, or pass --valves or --valve-links."
 )
+ANY_ROUTE = (
+    "Power is taken to flow by any route that has room, so these figures may be too kind. "
+    "The file has reactances, which --power-flow dc uses."
+)
 
 _YEAR = 365.25 * 86400
 _TIME_UNITS = ((86400.0, "d"), (3600.0, "h"), (60.0, "min"), (1.0, "s"), (1e-3, "ms"))

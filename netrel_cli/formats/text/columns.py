@@ -33,31 +33,31 @@ class LongTable(NamedTuple):
     delimiter: str
     decimal: str | None
 
-    def numbers(self, part: Part, column: int) -> Array:
+    def numbers(self, part: Part, column: int, in_percent: bool = False) -> Array:
         """NaN where a cell is empty. A percentage is a fraction."""
         cells = part.columns[column]
         if self.delimiter != ";" and not self.decimal:
             try:
                 values = np.array(cells, float)
                 if np.isfinite(values).all():
-                    return values
+                    return values / 100 if in_percent else values
             except ValueError:
                 pass
         notation, known = Notation(map(str.strip, set(cells)), self.delimiter, self.decimal), {}
         for row, cell in enumerate(cells):
             if cell not in known:
                 try:
-                    known[cell] = _number(notation.plain(cell.strip()), self.header.cells[column])
+                    known[cell] = _number(notation.plain(cell.strip()), self.header.cells[column], in_percent)
                 except BadValue as error:
                     raise InputError(str(error), self.place.at(int(part.lines[row]))) from None
         return np.array([known[cell] for cell in cells])
 
 
-def _number(text: str, what: str) -> float:
+def _number(text: str, what: str, in_percent: bool) -> float:
     digits = text.removesuffix("%").replace("\u2212", "-")
     if text and not (is_number(digits) and math.isfinite(float(digits))):
         raise BadValue(f"{what} must be a number, not {shown(text)}")
-    return float(digits) / (100 if text.endswith("%") else 1) if text else math.nan
+    return float(digits) / (100 if in_percent or text.endswith("%") else 1) if text else math.nan
 
 
 class Names:

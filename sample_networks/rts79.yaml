@@ -1,45 +1,45 @@
 # From the IEEE Reliability Test System of 1979: 24 buses, 38 lines, 32 units and the peak loads, in MW and hours.
-# The lines' mttf is for a year of 8,760 h.
+# The lines' mttf is for a year of 8,760 h, and their reactances are per unit.
 name: IEEE RTS-79
 links:
-- {from: '1', to: '2', capacity: 175, mttf: 36500.0, mttr: 16}
-- {from: '1', to: '3', capacity: 175, mttf: 17176.470588235294, mttr: 10}
-- {from: '1', to: '5', capacity: 175, mttf: 26545.454545454544, mttr: 10}
-- {from: '2', to: '4', capacity: 175, mttf: 22461.53846153846, mttr: 10}
-- {from: '2', to: '6', capacity: 175, mttf: 18250.0, mttr: 10}
-- {from: '3', to: '9', capacity: 175, mttf: 23052.631578947367, mttr: 10}
-- {from: '3', to: '24', capacity: 400, mttf: 438000.0, mttr: 768}
-- {from: '4', to: '9', capacity: 175, mttf: 24333.333333333336, mttr: 10}
-- {from: '5', to: '10', capacity: 175, mttf: 25764.70588235294, mttr: 10}
-- {from: '6', to: '10', capacity: 175, mttf: 26545.454545454544, mttr: 35}
-- {from: '7', to: '8', capacity: 175, mttf: 29200.0, mttr: 10}
-- {from: '8', to: '9', capacity: 175, mttf: 19909.090909090908, mttr: 10}
-- {from: '8', to: '10', capacity: 175, mttf: 19909.090909090908, mttr: 10}
-- {from: '9', to: '11', capacity: 400, mttf: 438000.0, mttr: 768}
-- {from: '9', to: '12', capacity: 400, mttf: 438000.0, mttr: 768}
-- {from: '10', to: '11', capacity: 400, mttf: 438000.0, mttr: 768}
-- {from: '10', to: '12', capacity: 400, mttf: 438000.0, mttr: 768}
-- {from: '11', to: '13', capacity: 500, mttf: 21900.0, mttr: 11}
-- {from: '11', to: '14', capacity: 500, mttf: 22461.53846153846, mttr: 11}
-- {from: '12', to: '13', capacity: 500, mttf: 21900.0, mttr: 11}
-- {from: '12', to: '23', capacity: 500, mttf: 16846.153846153844, mttr: 11}
-- {from: '13', to: '23', capacity: 500, mttf: 17877.551020408162, mttr: 11}
-- {from: '14', to: '16', capacity: 500, mttf: 23052.631578947367, mttr: 11}
-- {from: '15', to: '16', capacity: 500, mttf: 26545.454545454544, mttr: 11}
-- {from: '15', to: '21', capacity: 500, mttf: 21365.853658536587, mttr: 11}
-- {from: '15', to: '21', capacity: 500, mttf: 21365.853658536587, mttr: 11}
-- {from: '15', to: '24', capacity: 500, mttf: 21365.853658536587, mttr: 11}
-- {from: '16', to: '17', capacity: 500, mttf: 25028.57142857143, mttr: 11}
-- {from: '16', to: '19', capacity: 500, mttf: 25764.70588235294, mttr: 11}
-- {from: '17', to: '18', capacity: 500, mttf: 27375.0, mttr: 11}
-- {from: '17', to: '22', capacity: 500, mttf: 16222.22222222222, mttr: 11}
-- {from: '18', to: '21', capacity: 500, mttf: 25028.57142857143, mttr: 11}
-- {from: '18', to: '21', capacity: 500, mttf: 25028.57142857143, mttr: 11}
-- {from: '19', to: '20', capacity: 500, mttf: 23052.631578947367, mttr: 11}
-- {from: '19', to: '20', capacity: 500, mttf: 23052.631578947367, mttr: 11}
-- {from: '20', to: '23', capacity: 500, mttf: 25764.70588235294, mttr: 11}
-- {from: '20', to: '23', capacity: 500, mttf: 25764.70588235294, mttr: 11}
-- {from: '21', to: '22', capacity: 500, mttf: 19466.666666666668, mttr: 11}
+- {from: '1', to: '2', capacity: 175, mttf: 36500.0, mttr: 16, reactance: 0.0139}
+- {from: '1', to: '3', capacity: 175, mttf: 17176.470588235294, mttr: 10, reactance: 0.2112}
+- {from: '1', to: '5', capacity: 175, mttf: 26545.454545454544, mttr: 10, reactance: 0.0845}
+- {from: '2', to: '4', capacity: 175, mttf: 22461.53846153846, mttr: 10, reactance: 0.1267}
+- {from: '2', to: '6', capacity: 175, mttf: 18250.0, mttr: 10, reactance: 0.192}
+- {from: '3', to: '9', capacity: 175, mttf: 23052.631578947367, mttr: 10, reactance: 0.119}
+- {from: '3', to: '24', capacity: 400, mttf: 438000.0, mttr: 768, reactance: 0.0839}
+- {from: '4', to: '9', capacity: 175, mttf: 24333.333333333336, mttr: 10, reactance: 0.1037}
+- {from: '5', to: '10', capacity: 175, mttf: 25764.70588235294, mttr: 10, reactance: 0.0883}
+- {from: '6', to: '10', capacity: 175, mttf: 26545.454545454544, mttr: 35, reactance: 0.0605}
+- {from: '7', to: '8', capacity: 175, mttf: 29200.0, mttr: 10, reactance: 0.0614}
+- {from: '8', to: '9', capacity: 175, mttf: 19909.090909090908, mttr: 10, reactance: 0.1651}
+- {from: '8', to: '10', capacity: 175, mttf: 19909.090909090908, mttr: 10, reactance: 0.1651}
+- {from: '9', to: '11', capacity: 400, mttf: 438000.0, mttr: 768, reactance: 0.0839}
+- {from: '9', to: '12', capacity: 400, mttf: 438000.0, mttr: 768, reactance: 0.0839}
+- {from: '10', to: '11', capacity: 400, mttf: 438000.0, mttr: 768, reactance: 0.0839}
+- {from: '10', to: '12', capacity: 400, mttf: 438000.0, mttr: 768, reactance: 0.0839}
+- {from: '11', to: '13', capacity: 500, mttf: 21900.0, mttr: 11, reactance: 0.0476}
+- {from: '11', to: '14', capacity: 500, mttf: 22461.53846153846, mttr: 11, reactance: 0.0418}
+- {from: '12', to: '13', capacity: 500, mttf: 21900.0, mttr: 11, reactance: 0.0476}
+- {from: '12', to: '23', capacity: 500, mttf: 16846.153846153844, mttr: 11, reactance: 0.0966}
+- {from: '13', to: '23', capacity: 500, mttf: 17877.551020408162, mttr: 11, reactance: 0.0865}
+- {from: '14', to: '16', capacity: 500, mttf: 23052.631578947367, mttr: 11, reactance: 0.0389}
+- {from: '15', to: '16', capacity: 500, mttf: 26545.454545454544, mttr: 11, reactance: 0.0173}
+- {from: '15', to: '21', capacity: 500, mttf: 21365.853658536587, mttr: 11, reactance: 0.049}
+- {from: '15', to: '21', capacity: 500, mttf: 21365.853658536587, mttr: 11, reactance: 0.049}
+- {from: '15', to: '24', capacity: 500, mttf: 21365.853658536587, mttr: 11, reactance: 0.0519}
+- {from: '16', to: '17', capacity: 500, mttf: 25028.57142857143, mttr: 11, reactance: 0.0259}
+- {from: '16', to: '19', capacity: 500, mttf: 25764.70588235294, mttr: 11, reactance: 0.0231}
+- {from: '17', to: '18', capacity: 500, mttf: 27375.0, mttr: 11, reactance: 0.0144}
+- {from: '17', to: '22', capacity: 500, mttf: 16222.22222222222, mttr: 11, reactance: 0.1053}
+- {from: '18', to: '21', capacity: 500, mttf: 25028.57142857143, mttr: 11, reactance: 0.0259}
+- {from: '18', to: '21', capacity: 500, mttf: 25028.57142857143, mttr: 11, reactance: 0.0259}
+- {from: '19', to: '20', capacity: 500, mttf: 23052.631578947367, mttr: 11, reactance: 0.0396}
+- {from: '19', to: '20', capacity: 500, mttf: 23052.631578947367, mttr: 11, reactance: 0.0396}
+- {from: '20', to: '23', capacity: 500, mttf: 25764.70588235294, mttr: 11, reactance: 0.0216}
+- {from: '20', to: '23', capacity: 500, mttf: 25764.70588235294, mttr: 11, reactance: 0.0216}
+- {from: '21', to: '22', capacity: 500, mttf: 19466.666666666668, mttr: 11, reactance: 0.0678}
 supplies:
 - {id: G1, node: '1', capacity: 20, mttf: 450, mttr: 50}
 - {id: G2, node: '1', capacity: 20, mttf: 450, mttr: 50}

@@ -259,7 +259,22 @@ def yearly_failures(table, works, mttrs):
     )
 
 
-def period_risks(network, loads):
+def with_outputs(network, outputs):
+    """These supplies have these capacities at their best, and their other states in proportion."""
+
+    def scaled(supply, output):
+        if "states" not in supply:
+            return supply | {"capacity": output}
+        states, best = defaultdict(float), max(map(Fraction, supply["states"]))
+        for capacity, p in supply["states"].items():
+            states[Fraction(capacity) * output / best] += p
+        return supply | {"states": states}
+
+    supplies = [scaled(each, outputs[each["id"]]) if each["id"] in outputs else each for each in network["supplies"]]
+    return network | {"supplies": supplies}
+
+
+def period_risks(network, loads, states=states):
     """The chance of a shortfall, and its expected size, with these loads in place of the demands."""
     total = sum(loads.values())
     short = [(p, total - flow) for _, p, flow, _ in states(network | {"demands": loads}) if flow < total]

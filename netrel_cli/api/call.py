@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from netrel_cli.api.loading import load, side_file_options
+from netrel_cli.api.loading import load, read_options, side_file_options
 from netrel_cli.api.options import (
     FilePath,
     NetworkLike,
@@ -15,6 +15,7 @@ from netrel_cli.api.options import (
     control_of,
     seed_of,
 )
+from netrel_cli.errors import InputError
 from netrel_cli.formats.text.source import Source, read_source
 from netrel_cli.model.network import Network
 from netrel_cli.model.result import RESULT_FORMAT_VERSION, Result
@@ -42,6 +43,7 @@ class Call:
 
             warn_of_doubtful_zones(self.network, self.control)
         self._command, self._reading = command, side_file_options(options)
+        self._columns_of_a_profile = read_options(options).columns.get("profile", {})
         self._own = {name: value for name, value in own.items() if value is not None and value is not False}
 
     def side_file(self, name: str, path: FilePath) -> Source:
@@ -66,7 +68,10 @@ class Call:
     def profile(self, path: FilePath | None) -> Profile | None:
         from netrel_cli.formats.plans.profile import read_profile
 
-        return None if path is None else read_profile(self.side_file("profile", path), self.network, self._reading)
+        reading = replace(self._reading, columns={"profile": self._columns_of_a_profile})
+        if path is None and self._columns_of_a_profile:
+            raise InputError("--column profile.region goes with --profile")
+        return None if path is None else read_profile(self.side_file("profile", path), self.network, reading)
 
     def pairs(self, path: FilePath) -> list[Pair] | None:
         from netrel_cli.formats.results.reader import read_pairs

@@ -156,3 +156,11 @@ def separated(value: object, name: str) -> list[str]:
     if any(re.match(r"0\d\d", word) for word in words[1:]):
         raise InputError(f"a comma parts the values of {flag(name)}, so write thousands without one")
     return words
+
+
+POWER_FLOWS = ("transport", "dc")
+
+
+def is_dc_flow(power_flow: str | None) -> bool:
+    choice(power_flow or POWER_FLOWS[0], "power_flow", POWER_FLOWS)
+    return power_flow == "dc"

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from netrel_cli.api.options import FAILING, SIGNATURE_METHODS
+from netrel_cli.api.options import FAILING, POWER_FLOWS, SIGNATURE_METHODS
 from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
 from netrel_cli.formats.text.delimited import DELIMITER_NAMES
 
@@ -154,7 +154,13 @@ scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run any sampling, or pairs, on this Dask cluster."
 )
 profile_option = click.option(
-    "--profile", type=FILE, metavar="FILE", help="A row for each period: a column `factor`, or one for each node."
+    "--profile",
+    type=FILE,
+    metavar="FILE",
+    help="A row for each period: a column `factor`, or some for nodes and supplies.",
+)
+power_flow_option = click.option(
+    "--power-flow", type=click.Choice(POWER_FLOWS), help="dc follows the reactances. [default: transport, by any route]"
 )
 count_option = click.option("--count", is_flag=True, help="Give only their number.")
 limit_option = click.option("--limit", metavar="N", help="Stop after N.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -38,14 +39,22 @@ class StoredResult(NamedTuple):
     rows: list[list[str]]
 
 
+class Series(NamedTuple):
+    """An amount in each period: its size times one of the profile's values."""
+
+    size: Fraction
+    cells: Sequence[int]
+
+
 class Profile(NamedTuple):
-    """Loads over many periods. Cells are indices into `values`, since a large profile repeats them."""
+    """Loads and supplies over many periods. Cells are indices into `values`, since a large profile repeats them."""
 
     periods: list[int] | list[str]  # their names
-    nodes: tuple[str, ...]  # of each column; or none, for one column of factors
     values: list[Fraction]
-    rows: list[list[int]]
     place: Place
+    factors: Sequence[int] = ()  # of all demands, in place of `loads`
+    loads: Mapping[str, Series] = {}  # by node
+    outputs: Mapping[str, Series] = {}  # by supply: its capacity at its best
     weights: list[float] | None = None  # what each period counts for, if not 1
 
 

@@ -13,7 +13,7 @@ from netrel_cli.reporting.charts import Panel, chart
 from netrel_cli.reporting.common_sections import STATUS, inputs_section, introduction, weakest_section
 from netrel_cli.reporting.frame import framed
 from netrel_cli.reporting.markup import OnMap, paragraph, section, table, tiles
-from netrel_cli.reporting.network_map import NodeFigures, map_section
+from netrel_cli.reporting.network_map import NodeFigures, by_importance, map_section
 
 _ASSUMPTIONS = "That is so within each event. Curves and intensities are taken to share one unit."
 
@@ -40,7 +40,7 @@ def hazard_page(findings: HazardFindings, meta: Mapping[str, Any]) -> str:
         introduction(network),
         paragraph(f"{question} The answer is {STATUS[summary['status']]}.{ends * (summary['status'] != 'exact')}"),
         _headline(findings, risk),
-        map_section(network, {row["component"]: row for row in findings.importance}, customers, findings.zones),
+        map_section(network, by_importance(findings.importance), customers, findings.zones),
         _sizes(findings.sizes, risk),
         _events(findings),
         _customers(findings.customers, risk),

@@ -12,14 +12,14 @@ from netrel_cli.reporting.charts import Panel, chart
 from netrel_cli.reporting.common_sections import STATUS, inputs_section, introduction
 from netrel_cli.reporting.frame import framed
 from netrel_cli.reporting.markup import section, tiles
-from netrel_cli.reporting.network_map import map_section
+from netrel_cli.reporting.network_map import NO_LINK_FIGURES, map_section
 
 
 def lifetime_page(network: Network, life: LifeFindings, meta: Mapping[str, Any]) -> str:
     sections = [
         introduction(network),
         lifetime_section(life),
-        map_section(network, None),
+        map_section(network, NO_LINK_FIGURES),
         inputs_section(network, [f"sweep ({life.summary['status']})"], meta),
     ]
     return framed(network.name or "Network", sections)

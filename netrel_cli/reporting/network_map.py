@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from netrel_cli.analysis.commands.zones import ZoneFindings
@@ -24,7 +24,6 @@ _LONGEST_LABEL = 40
 _MOST_ARROWS = 400  # each is drawn on its own, and more would hide the links
 
 Trace = dict[str, Any]
-RowsByName = Mapping[str, Mapping[str, Any]]
 
 
 class NodeFigures(NamedTuple):
@@ -38,6 +37,31 @@ class NodeFigures(NamedTuple):
 
 
 NO_FIGURES = NodeFigures()
+
+
+class LinkFigures(NamedTuple):
+    """What the links are coloured by."""
+
+    shares: Mapping[str, float]
+    details: Mapping[str, list[str]]  # lines for the pointer, by component
+    title: str  # of the scale
+    note: str
+
+
+def by_importance(rows: Sequence[Mapping[str, Any]]) -> LinkFigures:
+    """From those of `importance`. There are none if it did not fit."""
+    details = {
+        row["component"]: [f"birnbaum {brief(row['birnbaum'], 3)}, criticality {brief(row['criticality'], 3)}"]
+        for row in rows
+        if row["criticality"] is not None
+    }
+    note = "Darker and thicker links cause more of the outages." if rows else "Importance does not fit the limits."
+    return LinkFigures(
+        {row["component"]: row["criticality"] or 0.0 for row in rows}, details, "share of the outages", note
+    )
+
+
+NO_LINK_FIGURES = LinkFigures({}, {}, "", "")
 
 
 class _Scale(NamedTuple):
@@ -72,21 +96,16 @@ def ends_of(link: Link) -> str:
 
 def map_section(
     network: Network,
-    importance: RowsByName | None,
+    links: LinkFigures,
     figures: NodeFigures = NO_FIGURES,
     zones: ZoneFindings | None = None,
 ) -> str:
-    """From rows of `importance` by component, which is None if it was not sought."""
     if not network.links:
         return ""
-    about_links = (
-        "Darker and thicker links cause more of the outages." if importance else "Importance does not fit the limits."
-    )
-    about_links, importance = ("", {}) if importance is None else (about_links, importance)
     drawing = drawing_of(network)
     notes = [
         "" if drawing.is_to_scale else "The file has too few coordinates, so the layout is computed.",
-        about_links,
+        links.note,
         f"{figures.note} Squares are sources." if figures.values else "",
         device_map.LEGEND if network.has_devices else "",
         "Pick a link or a node to see its zone in red, what that cuts off in orange, and the devices to operate."
@@ -94,8 +113,8 @@ def map_section(
         "Drag to move, scroll to zoom, and double-click to see it all.",
     ]
     devices = device_map.device_places(network, drawing)
-    traces = [*_link_traces(network, drawing, importance), *device_map.device_traces(devices)]
-    content = _figure([*traces, *_node_traces(network, drawing, importance, figures)])
+    traces = [*_link_traces(network, drawing, links), *device_map.device_traces(devices)]
+    content = _figure([*traces, *_node_traces(network, drawing, links, figures)])
     content |= {"picking": device_map.for_picking(network, drawing, zones, devices)} if zones else {}
     return section("The network", " ".join(filter(None, notes)), SEARCH_FORM + figure(content, "map"))
 
@@ -128,14 +147,8 @@ def _points(kind: str, places: Mapping[str, Point], details: Mapping[str, list[s
     }
 
 
-def _importance_lines(row: Mapping[str, Any] | None) -> list[str]:
-    if not row or row["criticality"] is None:
-        return []
-    return [f"birnbaum {brief(row['birnbaum'], 3)}, criticality {brief(row['criticality'], 3)}"]
-
-
-def _link_traces(network: Network, drawing: Drawing, importance: RowsByName) -> list[Trace]:
-    shares = {link.id: importance[link.id]["criticality"] or 0.0 for link in network.links if link.id in importance}
+def _link_traces(network: Network, drawing: Drawing, links: LinkFigures) -> list[Trace]:
+    shares = {link.id: links.shares[link.id] for link in network.links if link.id in links.shares}
     scale = _Scale.of(shares.values())
     by_grade: defaultdict[int, list[Point | tuple[None, None]]] = defaultdict(list)
     for name, course in drawing.courses.items():
@@ -153,13 +166,11 @@ def _link_traces(network: Network, drawing: Drawing, importance: RowsByName) -> 
         for grade, points in sorted(by_grade.items())
     ]
     middles = {name: course[len(course) // 2] for name, course in drawing.courses.items()}
-    details = {link.id: [ends_of(link), *_importance_lines(importance.get(link.id))] for link in network.links}
+    details = {link.id: [ends_of(link), *links.details.get(link.id, ())] for link in network.links}
     marker: dict[str, Any] = {"size": 4, "opacity": 0}
     if any(shares.values()):
         labels = [f"{float(f'{100 * tick:.2g}'):g}%" for tick in scale.ticks]
-        marker |= scale.marker(_LINK_COLOURS, "links: share of the outages", labels, 0.25) | {
-            "color": [0] * len(middles)
-        }
+        marker |= scale.marker(_LINK_COLOURS, f"links: {links.title}", labels, 0.25) | {"color": [0] * len(middles)}
     return [*lines, *_arrows(network, drawing), _points("link", middles, details, marker)]
 
 
@@ -178,13 +189,13 @@ def _arrows(network: Network, drawing: Drawing) -> list[Trace]:
     return [{"mode": "markers", "x": xs, "y": ys, "hoverinfo": "skip", "marker": marker}]
 
 
-def _node_traces(network: Network, drawing: Drawing, importance: RowsByName, figures: NodeFigures) -> list[Trace]:
+def _node_traces(network: Network, drawing: Drawing, links: LinkFigures, figures: NodeFigures) -> list[Trace]:
     is_small = len(network.nodes) <= _MOST_LABELS
     link_ids = drawing.courses.keys()
     details = {
         name: [
             *figures.details.get(name, ()),
-            *_importance_lines(importance.get(f"node {name}" if name in link_ids else name)),
+            *links.details.get(f"node {name}" if name in link_ids else name, ()),
         ]
         for name in network.nodes
     }

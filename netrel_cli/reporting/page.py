@@ -16,7 +16,7 @@ from netrel_cli.reporting.common_sections import STATUS, inputs_section, introdu
 from netrel_cli.reporting.frame import framed
 from netrel_cli.reporting.lifetime_page import lifetime_section
 from netrel_cli.reporting.markup import paragraph, section, table, tiles
-from netrel_cli.reporting.network_map import map_section
+from netrel_cli.reporting.network_map import by_importance, map_section
 
 _MOST_LEVELS = 40
 _MOST_NAMED = 12
@@ -29,7 +29,7 @@ def report_page(findings: Findings, life: LifeFindings | None, meta: Mapping[str
         introduction(network),
         paragraph(f"{_question(network)} The result{at} is {STATUS[focus['status']]}."),
         _headline(findings),
-        map_section(network, {row["component"]: row for row in findings.importance}),
+        map_section(network, by_importance(findings.importance)),
         _levels(findings),
         lifetime_section(life) if life else "",
         weakest_section(network, findings.importance, f"Weakest components{at}"),

@@ -12,7 +12,7 @@ from netrel_cli.formats.results.quoted_figures import EACH_LINK_ALONE, brief, do
 from netrel_cli.reporting.common_sections import STATUS, inputs_section, introduction, weakest_section, whereabouts
 from netrel_cli.reporting.frame import framed
 from netrel_cli.reporting.markup import OnMap, paragraph, section, table, tiles
-from netrel_cli.reporting.network_map import NodeFigures, map_section
+from netrel_cli.reporting.network_map import NodeFigures, by_importance, map_section
 
 _ASSUMPTIONS = "Any path that survives serves: pressure, voltage and the limits of ties are not modelled."
 _OF_DEVICES = "A fault takes out its whole zone, and devices never fail to operate."
@@ -30,7 +30,7 @@ def service_page(findings: ServiceFindings, meta: Mapping[str, Any]) -> str:
         paragraph(_split(summary) if network.has_devices else EACH_LINK_ALONE),
         map_section(
             network,
-            {row["component"]: row for row in findings.importance},
+            by_importance(findings.importance),
             NodeFigures(
                 {row["node"]: row["unreliability"] for row in findings.customers},
                 {row["node"]: _service_lines(row) for row in findings.customers},

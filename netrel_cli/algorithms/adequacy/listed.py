@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks, Span
-from netrel_cli.algorithms.adequacy.losses import LOSS, NEAR_TIE, SHORTFALL, Base, Losses, losses_of
+from netrel_cli.algorithms.adequacy.periods import LOSS, NEAR_TIE, SHORTFALL, Losses
+from netrel_cli.algorithms.adequacy.weighing import RANKING_WORK, weigher_of, work_of_a_state
 from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.sampling.sampler import States
 from netrel_cli.algorithms.states.ranking import Chunk, Ranking
@@ -16,12 +17,6 @@ from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
 
 _BATCH_WORK = 1 << 22  # as `work_of_a_state` predicts it. Ctrl-C waits for this much
-_RANKING_WORK = 30  # what it takes to find each state, in the units of `Losses.work`
-
-
-def work_of_a_state(loaded: Loaded) -> int:
-    """A rough guess. Loads that are not scaled may need each of their periods tried."""
-    return _RANKING_WORK + 2 * len(loaded.system.modes) + (0 if loaded.is_scaled else len(loaded.rows))
 
 
 def state_count(loaded: Loaded) -> int:
@@ -33,7 +28,7 @@ class Listing:
         self._loaded, self._control = loaded, control
         self._ranking = Ranking([modes.probabilities for modes in loaded.system.modes], False, control)
         table, changes = ModeTable.of(loaded.system), self._ranking.changes
-        self._base = Base.of(loaded, table.capacities[table.starts[:-1] + self._ranking.usual_modes])
+        self._weigher = weigher_of(loaded, table.capacities[table.starts[:-1] + self._ranking.usual_modes])
         self._capacity_of_change = table.capacities[table.starts[changes.component] + changes.mode]
         self._chunks = self._ranking.chunks(None, None)
         self._sums, self._unseen, self._work = np.zeros((3, len(loaded.rows))), 1.0, 0
@@ -48,17 +43,17 @@ class Listing:
         self._control.observer.note(f"{self._ranking.count:,} states leave out a weight of {self._unseen:.2g}")
         sums = self._sums
         loss = Span(np.minimum(sums[LOSS], 1.0), np.minimum(sums[LOSS] + self._unseen, 1.0))
-        shortfall = Span(sums[SHORTFALL], sums[SHORTFALL] + self._unseen * self._loaded.totals)
+        shortfall = Span(sums[SHORTFALL], sums[SHORTFALL] + self._unseen * self._loaded.demanded)
         return Risks(loss, shortfall, np.maximum(sums[NEAR_TIE], 0.0))
 
     def _take(self, chunk: Chunk) -> None:
         def weighed(states: States) -> Losses:
-            return losses_of(self._base, states)
+            return self._weigher.losses(states, np.zeros(len(states.weights)))
 
         sums = np.zeros_like(self._sums)
         for losses in self._control.map(weighed, self._batches(chunk)):
             sums += losses.by_row
-            self._work += losses.work + _RANKING_WORK * len(losses.unserved)
+            self._work += losses.work + RANKING_WORK * len(losses.unserved)
             self._control.tick("listing states", self._ranking.count)
         self._sums = self._sums + sums
         self._unseen = self._ranking.unseen_after(chunk)

@@ -15,30 +15,13 @@ import numpy as np
 
 from netrel_cli.algorithms.adequacy.balance import Balance, set_capacity, settle
 from netrel_cli.algorithms.adequacy.loads import Loaded
+from netrel_cli.algorithms.adequacy.periods import LOSS, NEAR_TIE, SHORTFALL, Fineness, Losses, Periods, row_met
 from netrel_cli.algorithms.flow_graph import FlowGraph, flow_graph
 from netrel_cli.algorithms.max_flow import pair_capacity
 from netrel_cli.algorithms.sampling.sampler import States, count_at_most
 from netrel_cli.jit import Array, inline_kernel, kernel
 
-_BLOCK = 32  # rows that are first tried together
-
-#: The rows of `Losses.by_row`, which are sums over the states by their weights.
-LOSS, NEAR_TIE, SHORTFALL = range(3)
-_FIRST_SHORTFALL = 3  # for scaled loads the kernel gives only steps and bends, which start from this
-
-
-class Periods(NamedTuple):
-    """The rows of a `Loaded`, as the kernels need them."""
-
-    rows: Array
-    totals: Array
-    counts: Array
-    peaks: Array  # of each block of rows, and lastly of all
-    column_of: Array  # each node's, or -1 if it has no load
-    counts_from: Array  # of each row and those after it
-    areas: Array  # the sum, over the periods, of what their totals exceed each row's by
-    is_scaled: bool
-    slack: int
+_FIRST_SHORTFALL = 3  # a row of sums. For scaled loads the kernel gives only steps and bends, which start from it
 
 
 class Base(NamedTuple):
@@ -46,22 +29,39 @@ class Base(NamedTuple):
 
     graph: FlowGraph
     periods: Periods
+    column_of: Array  # each node's, or -1 if it has no load
     capacities: Array
     balance: Balance
+    known: Array  # as `Losses.by_row`, what every state loses at least. Strata then estimate only the rest
 
     @staticmethod
-    def of(loaded: Loaded, capacities: Array) -> Base:
+    def of(loaded: Loaded, capacities: Array, fineness: Fineness) -> Base:
         graph = flow_graph(loaded.system)
         balance = Balance.on(graph)
         _start(graph, balance, capacities, np.arange(len(balance.excess)))
-        return Base(graph, _periods(loaded, graph), capacities, balance)
+        column_of = np.full(len(graph.leaving.starts) - 1, -1)
+        load_pairs = graph.affected.items[graph.affected.starts[loaded.load_components]]
+        column_of[graph.heads[2 * load_pairs + 1]] = np.arange(len(load_pairs))
+        known = np.zeros((_FIRST_SHORTFALL, len(loaded.rows)))
+        return Base(graph, Periods.of(loaded, fineness), column_of, capacities, balance, known)
 
-
-class Losses(NamedTuple):
-    by_row: Array
-    periods_lost: Array  # in each state
-    unserved: Array  # in each state, over all periods
-    work: int
+    def losses(self, states: States, offsets: Array) -> Losses:
+        """It changes nothing, so threads may call it together."""
+        periods, nodes = self.periods, np.arange(len(self.balance.excess))
+        by_row = np.empty((3, len(periods.rows)), np.int64)
+        own = Balance.on(self.graph), self.capacities.copy(), nodes, nodes.copy(), periods.peaks[-1].copy()
+        scratch = _Scratch(*own, *by_row)
+        sums, of_states = np.zeros((_FIRST_SHORTFALL + 1, len(periods.rows))), np.zeros((2, len(states.weights)))
+        _weigh(self, states, offsets, scratch, sums, of_states)
+        if periods.is_scaled:
+            sums = np.cumsum(sums, axis=1)
+            rises = np.cumsum(sums[SHORTFALL, :-1] * np.diff(periods.totals))
+            sums[SHORTFALL] = sums[_FIRST_SHORTFALL, 0] + np.append(0.0, rises)
+        else:
+            sums[:_FIRST_SHORTFALL] += states.weights.sum() * self.known
+            of_states += (self.known[[LOSS, SHORTFALL]] * periods.counts).sum(axis=1, keepdims=True)
+        work = int(scratch.balance.work[0]) + len(states.weights) * len(self.capacities)
+        return Losses(sums[:_FIRST_SHORTFALL], of_states[0], of_states[1], work)
 
 
 class _Scratch(NamedTuple):
@@ -73,42 +73,6 @@ class _Scratch(NamedTuple):
     values: Array  # the shortfall at each row that was tried
     shares: Array  # the peak load of the nodes that it affects, to which its slope is proportional
     waiting: Array  # rows that were tried, and are still to be passed
-
-
-def _periods(loaded: Loaded, graph: FlowGraph) -> Periods:
-    rows, totals = loaded.rows, loaded.totals
-    peaks = np.vstack([np.maximum.reduceat(rows, np.arange(0, len(rows), _BLOCK)), loaded.peaks])
-    column_of = np.full(len(graph.leaving.starts) - 1, -1)
-    load_pairs = graph.affected.items[graph.affected.starts[loaded.load_components]]
-    column_of[graph.heads[2 * load_pairs + 1]] = np.arange(len(load_pairs))
-    counts_from = np.cumsum(loaded.counts[::-1])[::-1].astype(float)
-    areas = np.append(np.cumsum((counts_from[1:] * np.diff(totals))[::-1])[::-1], 0.0)
-    counts = loaded.counts.astype(float)
-    return Periods(rows, totals, counts, peaks, column_of, counts_from, areas, loaded.is_scaled, loaded.slack)
-
-
-def losses_of(base: Base, states: States) -> Losses:
-    """It changes nothing, so threads may call it together."""
-    periods, nodes = base.periods, np.arange(len(base.balance.excess))
-    values, shares, waiting = np.empty((3, len(periods.rows)), np.int64)
-    scratch = _Scratch(
-        Balance.on(base.graph),
-        base.capacities.copy(),
-        nodes,
-        nodes.copy(),
-        periods.peaks[-1].copy(),
-        values,
-        shares,
-        waiting,
-    )
-    sums, of_states = np.zeros((_FIRST_SHORTFALL + 1, len(periods.rows))), np.zeros((2, len(states.weights)))
-    _weigh(base, states, scratch, sums, of_states)
-    if periods.is_scaled:
-        sums = np.cumsum(sums, axis=1)
-        rises = np.cumsum(sums[SHORTFALL, :-1] * np.diff(periods.totals))
-        sums[SHORTFALL] = sums[_FIRST_SHORTFALL, 0] + np.append(0.0, rises)
-    work = int(scratch.balance.work[0]) + len(states.weights) * len(base.capacities)
-    return Losses(sums[:_FIRST_SHORTFALL], of_states[0], of_states[1], work)
 
 
 @kernel
@@ -141,7 +105,7 @@ def _enter(base: Base, components: Array, capacities: Array, scratch: _Scratch) 
 
 
 @kernel
-def _weigh(base: Base, states: States, scratch: _Scratch, sums: Array, of_states: Array) -> None:
+def _weigh(base: Base, states: States, offsets: Array, scratch: _Scratch, sums: Array, of_states: Array) -> None:
     for state in range(len(states.weights)):
         start, stop = states.starts[state], states.starts[state + 1]
         _enter(base, states.components[start:stop], states.capacities[start:stop], scratch)
@@ -153,14 +117,14 @@ def _weigh(base: Base, states: States, scratch: _Scratch, sums: Array, of_states
             if base.periods.is_scaled:
                 lost, unserved = _weigh_bends(base, scratch, affected, at_peak, weight, sums)
             else:
-                lost, unserved = _weigh_blocks(base, scratch, affected, weight, sums)
+                lost, unserved = _weigh_blocks(base, scratch, affected, weight, offsets[state], sums)
             of_states[0, state], of_states[1, state] = lost, unserved
 
 
 @kernel
 def _shortfall_at(base: Base, scratch: _Scratch, affected: Array, loads: Array) -> tuple[int, int]:
     for node in affected:
-        column = base.periods.column_of[node]
+        column = base.column_of[node]
         if column >= 0:
             scratch.balance.excess[node] += scratch.loads[column] - loads[column]
             scratch.loads[column] = loads[column]
@@ -168,35 +132,40 @@ def _shortfall_at(base: Base, scratch: _Scratch, affected: Array, loads: Array) 
 
 
 @inline_kernel
-def _weigh_blocks(base: Base, scratch: _Scratch, affected: Array, weight: float, sums: Array) -> tuple[float, float]:
-    periods = base.periods
+def _weigh_blocks(
+    base: Base, scratch: _Scratch, affected: Array, weight: float, offset: float, sums: Array
+) -> tuple[float, float]:
+    """Beyond what is known."""
+    periods, known = base.periods, base.known
     lost = unserved = 0.0
     for block in range(len(periods.peaks) - 1):
         if _shortfall_at(base, scratch, affected, periods.peaks[block])[0]:
-            for row in range(block * _BLOCK, min((block + 1) * _BLOCK, len(periods.rows))):
+            for stratum in range(periods.blocks[block], periods.blocks[block + 1]):
+                row, size = row_met(periods.strata, stratum, offset)
                 shortfall = _shortfall_at(base, scratch, affected, periods.rows[row])[0]
                 if shortfall:
-                    sums[LOSS, row] += weight
-                    sums[NEAR_TIE, row] += weight * (shortfall <= periods.slack)
-                    sums[SHORTFALL, row] += weight * shortfall
-                    lost += periods.counts[row]
-                    unserved += periods.counts[row] * shortfall
+                    loss, more = size * (1 - known[LOSS, row]), size * (shortfall - known[SHORTFALL, row])
+                    sums[LOSS, row] += weight * loss
+                    sums[NEAR_TIE, row] += weight * size * (int(shortfall <= periods.slack) - known[NEAR_TIE, row])
+                    sums[SHORTFALL, row] += weight * more
+                    lost += periods.counts[row] * loss
+                    unserved += periods.counts[row] * more
     return lost, unserved
 
 
 @inline_kernel
-def _peak_load_of(periods: Periods, nodes: Array) -> int:
+def _peak_load_of(base: Base, nodes: Array) -> int:
     total = 0
     for node in nodes:
-        if periods.column_of[node] >= 0:
-            total += periods.peaks[-1, periods.column_of[node]]
+        if base.column_of[node] >= 0:
+            total += base.periods.peaks[-1, base.column_of[node]]
     return total
 
 
 @kernel
 def _try_row(base: Base, scratch: _Scratch, affected: Array, row: int) -> None:
     scratch.values[row], count = _shortfall_at(base, scratch, affected, base.periods.rows[row])
-    scratch.shares[row] = _peak_load_of(base.periods, scratch.balance.flow.queue[0, :count])
+    scratch.shares[row] = _peak_load_of(base, scratch.balance.flow.queue[0, :count])
 
 
 @inline_kernel
@@ -216,7 +185,7 @@ def _weigh_bends(
     """Pass from the lowest row to the highest. Between two rows with the same tangent, the shortfall is linear."""
     periods, values, shares, waiting = base.periods, scratch.values, scratch.shares, scratch.waiting
     left, top = 0, len(periods.rows) - 1
-    values[top], shares[top] = at_peak, _peak_load_of(periods, affected)
+    values[top], shares[top] = at_peak, _peak_load_of(base, affected)
     if top:
         _try_row(base, scratch, affected, left)
     first_loss = 0 if values[0] else top

@@ -105,7 +105,9 @@ class PeriodSweeps:
 
     def _driver(self, row: int) -> tuple[Driver, int]:
         if row not in self._drivers:
-            system, band, unit = coarsened(self._loaded.in_period(row), Band(1, int(self._totals[row])))
+            system, band, unit = coarsened(
+                self._loaded.with_loads(self._loaded.rows[row]), Band(1, int(self._totals[row]))
+            )
             self._drivers[row] = Driver(self._layouts.with_modes(system, band), Routes.TREE), unit
         return self._drivers[row]
 

@@ -11,7 +11,8 @@ from netrel_cli.analysis.hopeless import advice_on_capacities
 from netrel_cli.analysis.methods.adequacy import Found, best_risks
 from netrel_cli.analysis.methods.answers import SUM_ERROR
 from netrel_cli.analysis.methods.request import Request
-from netrel_cli.analysis.problems.adequacy import AdequacyProblem, adequacy_problem
+from netrel_cli.analysis.problems.adequacy import AdequacyProblem, Wishes, adequacy_problem
+from netrel_cli.analysis.problems.power import warn_of_what_is_set_aside
 from netrel_cli.analysis.workers import Workers
 from netrel_cli.control import Control
 from netrel_cli.errors import LimitError
@@ -37,6 +38,7 @@ def adequacy(
     network: Network,
     profile: Profile | None,
     by_period: bool,
+    is_dc: bool,
     request: Request,
     control: Control,
     cluster: Workers | None = None,
@@ -44,13 +46,8 @@ def adequacy(
     """The row for all periods together is also `meta["summary"]`."""
     control = control.within(request.time_limit)
     with control.stage("scaling the loads"):
-        problem = adequacy_problem(network, profile, control)
-    if any(each.settings.states_capacity for each in network.supplies) and not any(
-        each.settings.can_fail for each in network.supplies
-    ):
-        control.observer.warn(
-            "no supply says how likely it is to be down, so none ever is; --supply-q gives them all a probability"
-        )
+        problem = adequacy_problem(network, profile, control, Wishes(is_dc))
+    warn_of_the_model(network, is_dc, control)
     found = best_risks(problem.loaded, by_period, request, control, cluster)
     summary = dict(zip(COLUMNS, _summary(problem, found), strict=True))
     if by_period:
@@ -62,6 +59,16 @@ def adequacy(
     if summary["lole_low"] >= problem.loaded.counts.sum() * (1 - 2 * SUM_ERROR):
         control.observer.warn(f"every period falls short, whatever works{advice_on_capacities(network)}")
     return result
+
+
+def warn_of_the_model(network: Network, is_dc: bool, control: Control) -> None:
+    settings = [each.settings for each in network.supplies]
+    if any(each.states_capacity for each in settings) and not any(each.can_fail for each in settings):
+        control.observer.warn(
+            "no supply says how likely it is to be down, so none ever is; --supply-q gives them all a probability"
+        )
+    if is_dc:
+        warn_of_what_is_set_aside(network, control)
 
 
 def _figures(risks: Risks, problem: AdequacyProblem) -> _Figures:

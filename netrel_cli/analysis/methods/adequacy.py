@@ -10,6 +10,7 @@ import numpy as np
 
 from netrel_cli.algorithms.adequacy.convolution import convolved, pooled_supplies
 from netrel_cli.algorithms.adequacy.loads import Loaded, Risks
+from netrel_cli.algorithms.adequacy.periods import Fineness
 from netrel_cli.algorithms.sweep.driver import budgets
 from netrel_cli.algorithms.sweep.driver.exactness import ROUNDING
 from netrel_cli.algorithms.sweep.effort import Effort
@@ -21,6 +22,7 @@ from netrel_cli.errors import LimitError
 
 if TYPE_CHECKING:
     from netrel_cli.algorithms.adequacy.sampled import SampledRisks
+    from netrel_cli.algorithms.sampling.rounds import Target
 
 # Limits on work, each some seconds' worth. Larger ones give closer answers, later.
 _LISTING_WORK = 500_000_000
@@ -29,6 +31,7 @@ _ALLOWANCE_WORK = 300_000_000  # that a narrower allowance for missed cuts is wo
 
 _TRIAL_WORK = 3_000_000  # of a listing, which goes on only if that leaves less than this gap:
 _PROMISING_GAP = 1e-3
+_GROWTH = 4  # of its work, from one look at the gap to the next
 _SWEEPS_A_PERIOD = 6  # as is usual. With too many periods for that, `auto` sweeps none
 _GAP_OF_A_PERIOD = 1e-8  # sweeps go past it only while that is cheap
 _STAGES = (1e-2, 1e-4, 1e-6)  # gaps that all periods reach before any goes further
@@ -42,18 +45,23 @@ class Found(NamedTuple):
 
 def best_risks(loaded: Loaded, each_row: bool, request: Request, control: Control, cluster: Workers | None) -> Found:
     """With `each_row`, every period's risk is wanted closely, and not just their sum."""
-    bounds = _Bounds(loaded, each_row, request)
-    if request.method != "mc":
-        bounds.tighten(control.with_time_share(budgets.TIME_SHARE) if request.method == "auto" else control)
-    gap = bounds.found.risks.summed(loaded.counts).relative_gaps[0]
+    bounds = guaranteed_risks(loaded, each_row, request, control)
+    gap = bounds.risks.summed(loaded.counts).relative_gaps[0]
     if request.method == "sweep" or gap <= (request.sampling_gap if request.method == "auto" else 0):
-        return bounds.found
-    sampled, known = _sampled(loaded, request, control, cluster), bounds.found.risks.unrounded()
+        return bounds
+    sampled, known = _sampled(loaded, each_row, request, control, cluster), bounds.risks.unrounded()
     within = _within(sampled, known, loaded)
     widest = max((each.high - each.low) / each.high if each.high else 0.0 for each in (within or sampled)[:2])
     if within is None or (request.method == "auto" and gap <= widest < 1):
-        return bounds.found
-    return Found(bounds.found.risks, "mc", within)
+        return bounds
+    return Found(bounds.risks, "mc", within)
+
+
+def guaranteed_risks(loaded: Loaded, each_row: bool, request: Request, control: Control) -> Found:
+    bounds = _Bounds(loaded, each_row, request)
+    if request.method != "mc":
+        bounds.tighten(control.with_time_share(budgets.TIME_SHARE) if request.method == "auto" else control)
+    return bounds.found
 
 
 def _within(sampled: SampledRisks, known: Risks, loaded: Loaded) -> SampledRisks | None:
@@ -74,7 +82,7 @@ class _Bounds:
     def __init__(self, loaded: Loaded, each_row: bool, request: Request) -> None:
         self._loaded, self._each_row, self._request = loaded, each_row, request
         self._goal = ROUNDING if request.exact else request.rel_error or _GAP_OF_A_PERIOD
-        self.found = Found(Risks.unknown(loaded), "sweep")
+        self.found = Found(Risks.unknown(loaded), "states" if loaded.lines else "sweep")
 
     def _gap(self, risks: Risks | None = None) -> float:
         risks = risks or self.found.risks
@@ -85,8 +93,9 @@ class _Bounds:
         self.found = Found(self.found.risks.within(risks), method if is_closer else self.found.method)
 
     def tighten(self, control: Control) -> None:
-        """Each method in turn, until one is close enough."""
-        for method in (self._convolve, self._list_if_few, self._sweep, self._list_if_promising):
+        """Each method in turn, until one is close enough. Only a list of states can follow the angles."""
+        by_any_route = self._convolve, self._list_if_few, self._sweep, self._list_if_promising
+        for method in (self._list_if_few, self._list_if_promising) if self._loaded.lines else by_any_route:
             if self._gap() > self._goal:
                 try:
                     method(control)
@@ -99,7 +108,8 @@ class _Bounds:
                 self._take(convolved(self._loaded, supplies, control), "convolution")
 
     def _list_if_few(self, control: Control) -> None:
-        from netrel_cli.algorithms.adequacy.listed import Listing, state_count, work_of_a_state
+        from netrel_cli.algorithms.adequacy.listed import Listing, state_count
+        from netrel_cli.algorithms.adequacy.weighing import work_of_a_state
 
         if state_count(self._loaded) * work_of_a_state(self._loaded) <= _LISTING_WORK:
             self._take(Listing(self._loaded, control).go_on(4 * _LISTING_WORK), "states")
@@ -109,8 +119,12 @@ class _Bounds:
 
         listing = Listing(self._loaded, control)
         self._take(risks := listing.go_on(_TRIAL_WORK), "states")
-        if self._goal < self._gap() and self._gap(risks) < _PROMISING_GAP:
-            self._take(listing.go_on(_LISTING_WORK), "states")
+        is_all_there_is = self._loaded.lines is not None and self._request.method == "sweep"
+        work = _TRIAL_WORK
+        while (
+            self._goal < self._gap() and work < _LISTING_WORK and (is_all_there_is or self._gap(risks) < _PROMISING_GAP)
+        ):
+            self._take(listing.go_on(work := min(_GROWTH * work, _LISTING_WORK)), "states")
 
     def _sweep(self, control: Control) -> None:
         from netrel_cli.algorithms.adequacy.swept import PeriodSweeps, effort_to_prepare
@@ -120,6 +134,11 @@ class _Bounds:
         if request.method == "auto" and (least > budgets.ADEQUACY.bounds or self.found.method == "convolution"):
             return
         is_told = request.method == "sweep" and request.rel_error
+        if least > budgets.ADEQUACY.bounds and not (is_told or request.exact or request.time_limit):
+            control.observer.warn(
+                f"{len(loaded.rows):,} different periods are too many to sweep within the usual work, so the bounds "
+                "may be wide; --rel-error 0.01 goes on until they are within 1%, and --method auto estimates in seconds"
+            )
         budget = budgets.ADEQUACY.lifted() if is_told else request.within(budgets.ADEQUACY)
         effort = Effort(budget.bounds, control.deadline)
         sweeps = PeriodSweeps(loaded, control)
@@ -135,20 +154,31 @@ class _Bounds:
             self._take(sweeps.risks(), "sweep")
 
 
-def _sampled(loaded: Loaded, request: Request, control: Control, cluster: Workers | None) -> SampledRisks:
-    from netrel_cli.algorithms.adequacy.listed import work_of_a_state
-    from netrel_cli.algorithms.adequacy.sampled import sampled_risks
+def sampling_plan(loaded: Loaded, fineness: Fineness, request: Request) -> tuple[Target, float]:
+    """And the most work."""
+    from netrel_cli.algorithms.adequacy.weighing import work_of_a_state
     from netrel_cli.algorithms.sampling.rounds import Target
+
+    is_told = request.samples or request.rel_error or request.time_limit
+    rel_error, affordable = (
+        request.rel_error if is_told else DEFAULT_REL_ERROR,
+        _ALLOWANCE_WORK // work_of_a_state(loaded, fineness),
+    )
+    return Target(
+        request.samples or MOST_SAMPLES, rel_error, request.seed, affordable
+    ), math.inf if is_told else _SAMPLING_WORK
+
+
+def _sampled(
+    loaded: Loaded, each_row: bool, request: Request, control: Control, cluster: Workers | None
+) -> SampledRisks:
+    from netrel_cli.algorithms.adequacy.sampled import sampled_risks
     from netrel_cli.analysis.methods.sampling import warn_of_wide_intervals
     from netrel_cli.analysis.workers.local import Threads
 
-    is_told = request.samples or request.rel_error or request.time_limit
-    rel_error = request.rel_error if is_told else DEFAULT_REL_ERROR
-    target = Target(
-        request.samples or MOST_SAMPLES, rel_error, request.seed, _ALLOWANCE_WORK // work_of_a_state(loaded)
-    )
-    found = sampled_risks(
-        loaded, target, math.inf if is_told else _SAMPLING_WORK, control, (cluster or Threads(control)).map
-    )
+    # With neither lines nor supplies that vary, most rows pass in blocks, so every row costs little.
+    by_period = Fineness.BY_PERIOD if loaded.lines or loaded.varying else Fineness.EVERY_ROW
+    target, most_work = sampling_plan(loaded, fineness := by_period if each_row else Fineness.IN_SUM, request)
+    found = sampled_risks(loaded, fineness, target, most_work, control, (cluster or Threads(control)).map)
     warn_of_wide_intervals(target, found.rel_error, found.is_mostly_allowance, control)
     return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,21 +12,31 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Loaded
-from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
-from netrel_cli.algorithms.sweep.trees.reductions import with_parallels_merged
-from netrel_cli.algorithms.system import UNLIMITED, Edge, Modes, System
+from netrel_cli.algorithms.adequacy.systems import Form, with_loads, with_own_nodes
+from netrel_cli.analysis.problems import power
+from netrel_cli.analysis.problems.amounts import ANY_SINK, Amounts, loads_of, outputs_of, rounded_down
 from netrel_cli.analysis.problems.builder import Problem, SystemBuilder, closed_nodes_with_supplies
-from netrel_cli.analysis.problems.problem import distribution_of, ends_of, require_links
+from netrel_cli.analysis.problems.problem import capacities_of, distribution_of, require_links
 from netrel_cli.analysis.problems.scale import Rounding, common_divisor
 from netrel_cli.control import Control, without_garbage_collection
-from netrel_cli.errors import InputError, listing, shown
+from netrel_cli.errors import InputError, shown
 from netrel_cli.jit import Array
-from netrel_cli.model.network import Component, Network, Node, Question
+from netrel_cli.model.network import Network, Question
 from netrel_cli.model.quantities import ONE, ZERO, Capacity
 from netrel_cli.model.supplied import Profile
 
-_ANY_SINK = ""  # in place of a node, for a demand that several sinks share
 _BYTES_A_CELL = 100  # of a profile, while it is scaled and sorted
+_DIGITS_OF_ADDED_LOAD = 14
+
+
+class Wishes(NamedTuple):
+    is_dc: bool = False
+    keeps_links: bool = False  # as the first components, however they could be merged
+    credited: Sequence[str] = ()  # supplies that stay components of their own
+    headroom: Fraction = ZERO  # the most load that will be added
+
+
+PLAIN = Wishes()
 
 
 class AdequacyProblem(NamedTuple):
@@ -35,60 +45,51 @@ class AdequacyProblem(NamedTuple):
     periods: list[int] | list[str]
     row_of_period: list[int]
     total_of_row: list[Fraction]  # before any rounding
-
-
-class _Loads(NamedTuple):
-    """The load of column c in period p is values[cells[p, c]] * sizes[c]. One column of cells serves for all."""
-
-    nodes: list[str]
-    sizes: list[Fraction]
-    values: list[Fraction]  # ascending
-    cells: Array
-
-    def peaks(self) -> list[Fraction]:
-        highest = np.broadcast_to(self.cells.max(axis=0), len(self.sizes)).tolist()
-        return [self.values[cell] * size for cell, size in zip(highest, self.sizes, strict=True)]
-
-    @property
-    def grain(self) -> Fraction:
-        """It divides every load."""
-        return (common_divisor(self.values) or ONE) * (common_divisor(self.sizes) or ONE)
-
-    def in_grains(self, cells: Array) -> Array:
-        """These rows' loads, as Python's integers if their sums would not fit 64 bits."""
-        values, sizes = (_multiples(each) for each in (self.values, self.sizes))
-        kind = np.int64 if max(values[-1], 1) * max(sum(sizes), 1) < UNLIMITED else object
-        return np.asarray(np.array(values, kind)[cells] * np.array(sizes, kind))
-
-
-def _multiples(amounts: list[Fraction]) -> list[int]:
-    divisor = common_divisor(amounts) or ONE
-    return [amount.numerator * (divisor.denominator // amount.denominator) // divisor.numerator for amount in amounts]
+    load_nodes: list[str]  # of the real columns
+    credited: list[int]  # their components
 
 
 @without_garbage_collection()
-def adequacy_problem(network: Network, profile: Profile | None, control: Control) -> AdequacyProblem:
+def adequacy_problem(
+    network: Network, profile: Profile | None, control: Control, wishes: Wishes = PLAIN
+) -> AdequacyProblem:
     require_links(network)
-    profile = profile or Profile([1], (), [ONE], [[0]], network.place)
-    loads = _loads(network, profile, control)
-    control.reserve(_BYTES_A_CELL * len(loads.cells) * len(loads.sizes), "the profile")
-    cells, cells_of_period = np.unique(loads.cells, axis=0, return_inverse=True)
-    grain, is_scaled = loads.grain, cells.shape[1] == 1
-    problem, in_grains = _problem(network, loads, grain), loads.in_grains(cells)
-    rounded = _rounded_up(in_grains, grain / problem.unit)
-    kept, row_of_cells = _by_rising_totals(rounded, is_scaled)
-    rows, row_of_period = rounded[kept], row_of_cells[cells_of_period.ravel()]
-    system, load_components = _with_loads(problem, loads.nodes, rows.max(axis=0).tolist())
-    slack = len(system.modes) * problem.is_rounded
-    loaded = Loaded(system, load_components, rows, np.bincount(row_of_period, profile.weights), is_scaled, slack)
-    totals = [total * grain for total in in_grains.sum(axis=1)[kept].tolist()]
-    return AdequacyProblem(loaded, problem.unit, profile.periods, row_of_period.tolist(), totals)
+    profile = profile or Profile([1], [], network.place)
+    loads, (plain, outputs, parts) = loads_of(network, profile, control), outputs_of(network, profile)
+    control.reserve(_BYTES_A_CELL * len(loads.cells) * (len(loads.sizes) + len(outputs.sizes)), "the profile")
+    total = sum(loads.peaks(), wishes.headroom)
+    reactances = power.reactances_of(network) if wishes.is_dc else []
+    has_lines = not all(map(math.isnan, reactances))
+    grain = common_divisor([loads.grain, *[outputs.grain] * bool(outputs.names)])
+    if wishes.headroom:
+        grain /= 10 ** max(_DIGITS_OF_ADDED_LOAD - len(str(math.ceil(total / grain))), 0)
+    plain = power.with_plain_buses(plain, total) if has_lines else plain
+    builder, problem = _problem(plain, loads, grain, total, has_lines or wishes.keeps_links, bool(wishes.headroom))
 
+    cells, cells_of_period = np.unique(np.hstack([loads.cells, outputs.cells]), axis=0, return_inverse=True)
+    in_grains = loads.in_grains(cells[:, : loads.cells.shape[1]])
+    demanded, headroom = (
+        -rounded_down(-in_grains, loads.grain / problem.unit),
+        math.ceil(wishes.headroom / problem.unit),
+    )
+    top = max(int(demanded.max(axis=0).sum()) + headroom, 1)
+    given = rounded_down(outputs.in_grains(cells[:, loads.cells.shape[1] :]), outputs.grain / problem.unit, top)
+    rows, is_scaled = np.hstack([demanded, given.max(axis=0) - given]), cells.shape[1] == 1
+    kept, row_of_cells = _by_rising_totals(rows, is_scaled)
+    rows, row_of_period = rows[kept], row_of_cells[cells_of_period.ravel()]
 
-def _rounded_up(amounts: Array, factor: Fraction) -> Array:
-    if factor.denominator == 1 and factor < UNLIMITED:
-        return amounts.astype(np.int64) * factor.numerator
-    return np.asarray(-(-amounts.astype(object) * factor.numerator // factor.denominator)).astype(np.int64)
+    credited = [builder.component_of_supply(part) for name in wishes.credited for part in parts.get(name, [name])]
+    peaks = dict(zip(map(builder.component_of_supply, outputs.names), given.max(axis=0).tolist(), strict=True))
+    system, varying = with_own_nodes(problem.system, peaks)
+    nodes = [system.terminals[1] if name == ANY_SINK else problem.number[name] for name in loads.names]
+    apart = {*credited, *range(len(network.links) * (has_lines or wishes.keeps_links))}
+    form = Form(int(rows.max(axis=0).sum()) + headroom or 1, apart, has_lines)
+    system, components = with_loads(system, [*nodes, *(each.node for each in varying)], rows.max(axis=0), form)
+    counts, slack = np.bincount(row_of_period, profile.weights), len(system.modes) * problem.is_rounded
+    lines = power.lines_of(network, reactances, problem.unit) if has_lines else None
+    loaded = Loaded(system, components, rows, counts, is_scaled, slack, varying, lines)
+    totals = [each * loads.grain for each in in_grains.sum(axis=1)[kept].tolist()]
+    return AdequacyProblem(loaded, problem.unit, profile.periods, row_of_period.tolist(), totals, loads.names, credited)
 
 
 def _by_rising_totals(rows: Array, is_scaled: bool) -> tuple[Array, Array]:
@@ -101,46 +102,11 @@ def _by_rising_totals(rows: Array, is_scaled: bool) -> tuple[Array, Array]:
     return kept, np.argsort(kept)
 
 
-def _loads(network: Network, profile: Profile, control: Control) -> _Loads:
-    demands = _demands(network, needed=not profile.nodes)
-    # Fractions are slow to compare, so floats decide wherever they can.
-    values = sorted({*profile.values, *[ONE] * bool(profile.nodes)}, key=lambda value: (float(value), value))
-    rank = {value: index for index, value in enumerate(values)}
-    cells = np.array([rank[value] for value in profile.values])[np.array(profile.rows)]
-    if not profile.nodes:
-        return _Loads(list(demands), list(demands.values()), values, cells)
-    if _ANY_SINK in demands:
-        raise InputError("the sinks share one demand, so the profile must be a column `factor`", profile.place)
-    steady = {name: amount for name, amount in demands.items() if name not in profile.nodes}
-    if steady:
-        control.observer.warn(f"{profile.place}: the demand at {listing(steady, 5)} has no column, and stays as it is")
-    cells = np.hstack([cells, np.full((len(cells), len(steady)), rank[ONE])])
-    return _Loads([*profile.nodes, *steady], [*[ONE] * len(profile.nodes), *steady.values()], values, cells)
-
-
-def _demands(network: Network, needed: bool) -> dict[str, Fraction]:
-    question = network.question
-    if question.terminals or not network.origins:
-        advice = "give the file supplies or a source, or pass --source or --supplies"
-        raise InputError(f"adequacy is about flow from sources to demands; {advice}", network.place)
-    demands: dict[str, Capacity] = dict(question.sink_demands)
-    if question.sinks and (needed or question.demand):
-        if not isinstance(question.demand, tuple) or len(question.demand) != 1:
-            raise InputError("adequacy needs one demand at the sink; pass --demand with a number", network.place)
-        sinks = ends_of(network)[1]
-        demands = {_ANY_SINK if sinks[1:] else sinks[0]: question.demand[0]}
-    if needed and not demands:
-        advice = "give the file demands, or pass --sink and --demand, or a profile with a column for each node"
-        raise InputError(f"nothing is demanded; {advice}", network.place)
-    if math.inf in demands.values():
-        raise InputError("adequacy needs finite demands", network.place)
-    return {name: Fraction(amount) for name, amount in demands.items()}
-
-
-def _problem(network: Network, loads: _Loads, grain: Fraction) -> Problem:
+def _problem(
+    network: Network, loads: Amounts, grain: Fraction, total: Fraction, keeps_links: bool, loads_grow: bool
+) -> tuple[SystemBuilder, Problem]:
     """Without its loads. The second terminal is the node at which any shared demand arrives."""
-    peaks, sinks = loads.peaks(), list(dict.fromkeys(network.question.sinks))
-    total = sum(peaks, ZERO)
+    sinks = list(dict.fromkeys(network.question.sinks))
     question = Question(network.question.sources, tuple(sinks), demand=(total or ONE,))
     components = list(network.components())
     distributions = [distribution_of(component, True) for component in components]
@@ -150,44 +116,20 @@ def _problem(network: Network, loads: _Loads, grain: Fraction) -> Problem:
     builder = SystemBuilder(
         replace(network, question=question), components, distributions, Rounding.DOWN, [grain, *room]
     )
-    shares_demand = _ANY_SINK in loads.nodes
-    intakes = dict.fromkeys(sinks, math.inf) if shares_demand else _intakes(network, loads, total)
-    builder.add_links(set(network.origins), set(sinks if shares_demand else loads.nodes), intakes)
+    shares_demand = ANY_SINK in loads.names
+    intakes = dict.fromkeys(sinks, math.inf) if shares_demand else _intakes(network, loads, total, loads_grow)
+    builder.add_links(set(network.origins), set(sinks if shares_demand else loads.names), intakes)
     root = builder.added_root(list(network.origins))
-    return builder.problem((root, builder.sink(sinks) if shares_demand else root))
+    return builder, builder.problem((root, builder.sink(sinks) if shares_demand else root), keeps_links)
 
 
-def _intakes(network: Network, loads: _Loads, total: Fraction) -> Mapping[str, Capacity]:
+def _intakes(network: Network, loads: Amounts, total: Fraction, loads_grow: bool) -> Mapping[str, Capacity]:
     """The loads of those nodes whose capacity can bind, among the ones that both send and receive but pass nothing."""
     intakes, with_supplies = {}, closed_nodes_with_supplies(network)
-    for column, (name, peak) in enumerate(zip(loads.nodes, loads.peaks(), strict=True)):
-        if name in with_supplies and any(0 < capacity < total for capacity in _capacities(network.nodes[name])):
-            if np.ptp(loads.cells[:, min(column, loads.cells.shape[1] - 1)]):
+    for column, (name, peak) in enumerate(zip(loads.names, loads.peaks(), strict=True)):
+        if name in with_supplies and any(0 < capacity < total for capacity in capacities_of(network.nodes[name])):
+            if loads_grow or np.ptp(loads.cells[:, min(column, loads.cells.shape[1] - 1)]):
                 fault = f"nothing may pass through {shown(name)}, which has a supply, a capacity and a load that varies"
                 raise InputError(f"{fault}; give the supply a node of its own", network.nodes[name].place)
             intakes[name] = peak
     return intakes
-
-
-def _capacities(node: Node) -> list[Capacity]:
-    states = distribution_of(Component(node.name, "node", node.settings, node.place), False).states
-    return [state for state in states if not isinstance(state, str)]
-
-
-def _with_loads(problem: Problem, nodes: list[str], peaks: list[int]) -> tuple[System, list[int]]:
-    """The system with an edge from each of these nodes to a new sink, and the components of those edges."""
-    top = max(sum(peaks), 1)
-    capped = problem.system.possible().with_modes(lambda modes: modes.mapped(lambda capacity: min(capacity, top)))
-    system = with_gates_spread(with_parallels_merged(capped, top), top)
-    number = {**problem.number, _ANY_SINK: system.terminals[1]}
-    modes, edges, loaded, sink = list(system.modes), list(system.edges), dict[int, None](), system.node_count
-    for node in (number[name] for name in nodes):
-        if node in loaded:  # a zone has become one node, and each load needs one of its own
-            edges.append(Edge(node, sink, False, len(modes)))
-            modes.append(Modes.fixed(top))
-            node, sink = sink, sink + 1
-        loaded[node] = None
-    components = list(range(len(modes), len(modes) + len(nodes)))
-    edges += [Edge(node, sink, True, component) for node, component in zip(loaded, components, strict=True)]
-    modes += map(Modes.fixed, peaks)
-    return System(sink + 1, tuple(modes), tuple(edges), (system.root, sink), system.node_components), components

@@ -249,10 +249,14 @@ class SystemBuilder:
             self._edges.append(Edge(self._number[name], len(self._names) + 1, True, self._fixed(value), gates))
         return len(self._names) + 1
 
-    def problem(self, terminals: tuple[int, ...]) -> Problem:
+    def component_of_supply(self, name: str) -> int:
+        return self._index["supply", name]
+
+    def problem(self, terminals: tuple[int, ...], keeps_links: bool = False) -> Problem:
+        """Unless it `keeps_links`, each zone is shrunk to a node."""
         system = System(self._node_count, tuple(self._modes), tuple(self._edges), terminals, self._node_components)
         scale, number = self._scale, self._number
-        if self._zone_gates:
+        if self._zone_gates and not keeps_links:
             gates_at = {node: tuple(self._on_node[self._names[node]]) for node in self._zone_gates}
             ties = (component for component, link in enumerate(self._network.links) if link.devices.normally_open)
             system, now = contracted(system, gates_at, self._zone_gates, ties, self._highest_level())

@@ -11,7 +11,7 @@ from netrel_cli.analysis.problems.builder import Problem, SystemBuilder
 from netrel_cli.analysis.problems.scale import Rounding, TooFine
 from netrel_cli.control import Control, without_garbage_collection
 from netrel_cli.errors import BadValue, InputError, shown
-from netrel_cli.model.network import Component, Network
+from netrel_cli.model.network import Component, Network, Node
 from netrel_cli.model.quantities import ONE, Capacity, Distribution
 
 #: They stand in where only the structure counts, or until a time is known.
@@ -38,6 +38,11 @@ def distribution_of(component: Component, need_probabilities: bool) -> Distribut
     except BadValue as error:
         advice = "; --link-mttr gives every link one" if is_link and not component.settings.life.mttr else ""
         raise InputError(f"{component.kind} {shown(component.id)}: {error}{advice}", component.place) from None
+
+
+def capacities_of(node: Node) -> list[Capacity]:
+    states = distribution_of(Component(node.name, "node", node.settings, node.place), False).states
+    return [state for state in states if not isinstance(state, str)]
 
 
 def require_links(network: Network) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, Unpack
 
 from netrel_cli.analysis.methods.request import ADEQUACY_METHODS, Request
@@ -13,8 +14,11 @@ from netrel_cli.api.options import (
     Number,
     Options,
     choice,
+    is_dc_flow,
+    listed,
     stopping,
 )
+from netrel_cli.errors import InputError
 from netrel_cli.model.result import Result
 
 
@@ -24,6 +28,8 @@ def adequacy(
     *,
     profile: FilePath | None = None,
     by_period: bool = False,
+    credit: str | Iterable[str] | None = None,
+    power_flow: str | None = None,
     method: str = "auto",
     exact: bool = False,
     samples: Number | None = None,
@@ -34,12 +40,14 @@ def adequacy(
 ) -> Result:
     """In how many periods the demand is not met, and by how much: LOLE and EENS, when the periods are hours.
 
-    A period's shortfall is its total demand less the maximum flow. A tie is no loss.
+    A period's shortfall is its total demand less the most that can be served. A tie is no loss.
 
     Args:
         network: A path, a dict in the structure of a network file, a NetworkX graph, or what `load` returned.
-        profile: A file with a row for each period, and a column `factor` or a column for each demand node.
+        profile: A file with a row for each period, and a column `factor`, or columns for nodes, regions and supplies.
         by_period: Give a row for each period.
+        credit: One or more supplies. Give the load that they let the system carry besides, at the same `unserved`.
+        power_flow: "dc" follows the links' reactances. The default, "transport", takes any route that has room.
         method: "auto", "sweep" (exact or bounds, never sampled) or "mc".
         exact: Raise LimitError rather than give bounds or an estimate.
         samples: The most states to draw.
@@ -50,7 +58,8 @@ def adequacy(
 
     Returns:
         One row with `periods`, `lole`, `unserved`, the `_low` and `_high` of both, `status` and `method`. By period,
-        that row is `meta["summary"]`, and the rows have `period`, `load`, `lolp`, `shortfall` and `status`.
+        that row is `meta["summary"]`, and the rows have `period`, `load`, `lolp`, `shortfall` and `status`. With
+        `credit`, one row with `capacity`, `credit` and `status`.
 
     Example:
         >>> import netrel_cli as netrel
@@ -63,8 +72,15 @@ def adequacy(
 
     choice(method, "method", ADEQUACY_METHODS)
     own: dict[str, Any] = {"method": method, "exact": exact, **stopping(rel_error, time_limit, samples)}
-    call = Call("adequacy", network, options, by_period=by_period, **own)
+    is_dc, supplies = is_dc_flow(power_flow), listed(list(credit) if isinstance(credit, tuple) else credit) or None
+    if supplies and by_period:
+        raise InputError("--credit and --by-period ask for different rows; give one of them")
+    call = Call("adequacy", network, options, by_period=by_period, credit=supplies, power_flow=power_flow, **own)
     request = Request(seed=call.seed, **own).settled_for_adequacy()
     loads = call.profile(profile)
     with cluster_at(scheduler) as cluster:
-        return call.recorded(analyse(call.network, loads, by_period, request, call.control, cluster))
+        if supplies:
+            from netrel_cli.analysis.commands.credit import credit as find_credit
+
+            return call.recorded(find_credit(call.network, loads, supplies, is_dc, request, call.control, cluster))
+        return call.recorded(analyse(call.network, loads, by_period, is_dc, request, call.control, cluster))

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from netrel_cli.api.commands import report as api
-from netrel_cli.cli.options import events_options, network_command, profile_option, service_option
+from netrel_cli.cli.options import events_options, network_command, power_flow_option, profile_option, service_option
 from netrel_cli.cli.output import save, writes_to_a_screen
 
 
@@ -15,6 +15,7 @@ from netrel_cli.cli.output import save, writes_to_a_screen
 @service_option
 @events_options
 @profile_option
+@power_flow_option
 def report(**arguments: Any) -> None:
     """One HTML page: a map, reliability, weak points and cuts."""
     if writes_to_a_screen(arguments["output"]):

@@ -1,16 +1,16 @@
-"""Profiles of load: a row for each period, with a factor for all demands or a column for each node."""
+"""Profiles: a row for each period, with a factor for all demands, or columns for nodes, regions and supplies."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from fractions import Fraction
 
-from netrel_cli.errors import BadValue, InputError, Place, located, shown, suggestion
-from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, is_footer, unit_of, without_unit
+from netrel_cli.errors import InputError, Place, located, shown
+from netrel_cli.formats.networks.fields import PERCENT_UNITS, folded, is_footer, unit_of
 from netrel_cli.formats.networks.sheets import is_unit
 from netrel_cli.formats.plans.periods import TIME, are_even_steps, counts_up, doubt_about_steps
-from netrel_cli.formats.text import numbers
+from netrel_cli.formats.plans.profile_amounts import FACTOR, Amounts
+from netrel_cli.formats.plans.profile_names import Owner, Owners
 from netrel_cli.formats.text.cell_texts import UNCALCULATED, NumberCell
 from netrel_cli.formats.text.delimited import Line, Sheet, check_lengths, read_sheet
 from netrel_cli.formats.text.escaping import unescape_formula
@@ -29,19 +29,19 @@ _PERIOD = re.compile(
 _WEIGHT = re.compile(r"(n|num|number)?(of)?hours((per|a)?(year|yr))?|duration\w*|weight(s|ings?)?")
 _REMARKS = re.compile(r"(remark|note|comment|description)s?")
 _LEAST_COUNTED = 3  # rows, before a column that counts 1, 2, 3 is taken to name them whatever its heading
-_LIKELY_PERCENTAGE = 20  # a larger factor is probably one
 
 
 def read_profile(source: Source, network: Network, options: ReadOptions) -> Profile:
     if source.workbook and not source.sheet:
         source = source.on_sheet(source.workbook.chosen_sheet(None, "Profile"))
-    header, sheet = _sheet(source, network, options)
+    owners = Owners(network, options, source.place)
+    header, sheet = _sheet(source, owners, options)
     where = source.place.at(header.number)
     headings, lines = _with_units(header, sheet.rows, source.place, options)
     if not lines:
         raise InputError("the profile has no periods", where)
     columns = _columns(lines, len(headings), source.place)
-    weighing = _weighing_column(headings, columns, network, where)
+    weighing = _weighing_column(headings, columns, owners, where)
     weights = (
         None if weighing is None else _weights(headings[weighing], columns[weighing], sheet, lines, where, options)
     )
@@ -50,36 +50,24 @@ def read_profile(source: Source, network: Network, options: ReadOptions) -> Prof
         for index, heading in enumerate(headings)
         if (heading or any(columns[index]))
         and index != weighing
-        and not _is_remarks(heading, columns[index], index, network)
+        and not _is_remarks(heading, columns[index], index, owners)
     ]
     headings, columns = [headings[index] for index in filled], [columns[index] for index in filled]
-    naming, nodes = _meanings(headings, columns, network, where)
-    valued = [index for index in range(len(headings)) if index not in naming]
+    naming, owned = _meanings(headings, columns, owners, where)
     names = _period_names([columns[index] for index in naming], lines, source.place)
     if weights is None and (doubt := doubt_about_steps([(headings[index], columns[index]) for index in naming])):
         options.observer.warn(f"{source.place}: {doubt}")
-    cells = _Cells([columns[index] for index in valued], sheet.delimiter, options.decimal, is_factor=not nodes)
-    by_column = [cells.numbered(headings[index], columns[index], lines, source.place) for index in valued]
-    if not nodes and max(cells.values) > _LIKELY_PERCENTAGE:
-        most = f"{float(max(cells.values)):g}"
-        options.observer.warn(
-            f"{where}: demands are multiplied by up to {most}; for percentages, head the column `factor (%)`"
-        )
     if len(headings) == 1:
         _warn_of_blank_rows(lines, source.place, options)
-    return Profile(
-        names, nodes, cells.values, [list(row) for row in zip(*by_column, strict=True)], source.place, weights
-    )
+    valued = {owner: (headings[index], columns[index]) for owner, index in owned.items()}
+    amounts = Amounts(valued, lines, sheet.delimiter, options, where)
+    factors, loads, outputs = amounts.factors(), amounts.loads(owners), amounts.outputs(network)
+    return Profile(names, amounts.values, source.place, factors, loads, outputs, weights)
 
 
-def _node_of(heading: str, network: Network, place: Place | None = None) -> str | None:
-    name = unescape_formula(heading)
-    return network.node_if_any(name, place) or network.node_if_any(without_unit(name), place)
-
-
-def _sheet(source: Source, network: Network, options: ReadOptions) -> tuple[Line, Sheet]:
+def _sheet(source: Source, owners: Owners, options: ReadOptions) -> tuple[Line, Sheet]:
     def has_loads(cells: list[str]) -> bool:
-        return any(_FACTOR.fullmatch(folded(cell)) or _node_of(cell, network, source.place) for cell in cells)
+        return any(_FACTOR.fullmatch(folded(cell)) or owners.of(cell) for cell in cells)
 
     def names_periods(cells: list[str]) -> bool:
         return len(cells) > 1 and bool(cells[0] and _PERIOD.fullmatch(folded(cells[0])))
@@ -118,13 +106,13 @@ def _columns(lines: list[Line], count: int, place: Place) -> list[Sequence[str]]
     return list(zip(*(cells + [""] * (count - len(cells)) for _, cells in lines), strict=True))
 
 
-def _weighing_column(headings: list[str], columns: list[Sequence[str]], network: Network, place: Place) -> int | None:
+def _weighing_column(headings: list[str], columns: list[Sequence[str]], owners: Owners, place: Place) -> int | None:
     """`hours` may also number the periods, or give their times of day."""
     found = [
         index
         for index, (heading, cells) in enumerate(zip(headings, columns, strict=True))
         if _WEIGHT.fullmatch(folded(heading))
-        and not _node_of(heading, network, place)
+        and not owners.of(heading)
         and not (folded(heading) == "hours" and (are_even_steps(cells) or all(map(TIME.fullmatch, cells))))
     ]
     if found[1:]:
@@ -159,9 +147,9 @@ def _unit_of_weights(heading: str) -> str:
     return re.split(r"/|[ _]per\b", unit.lower())[0].strip(" -")
 
 
-def _is_remarks(heading: str, cells: Sequence[str], index: int, network: Network) -> bool:
+def _is_remarks(heading: str, cells: Sequence[str], index: int, owners: Owners) -> bool:
     """Words that neither name the periods nor can be anyone's load. A first column of words names them."""
-    if _PERIOD.fullmatch(folded(heading)) or _FACTOR.fullmatch(folded(heading)) or _node_of(heading, network):
+    if _PERIOD.fullmatch(folded(heading)) or _FACTOR.fullmatch(folded(heading)) or owners.of(heading):
         return False
     if _REMARKS.fullmatch(folded(heading)):
         return index > 0 or not all(cells)
@@ -170,40 +158,25 @@ def _is_remarks(heading: str, cells: Sequence[str], index: int, network: Network
 
 
 def _meanings(
-    headings: list[str], columns: list[Sequence[str]], network: Network, place: Place
-) -> tuple[list[int], tuple[str, ...]]:
-    """The columns that name the periods, and the nodes of the others. A profile of factors has none."""
-    nodes = [_node_of(heading, network, place) for heading in headings]
-    factors = [
-        index for index, heading in enumerate(headings) if _FACTOR.fullmatch(folded(heading)) and not nodes[index]
-    ]
-    naming = [
-        index
-        for index, (heading, node) in enumerate(zip(headings, nodes, strict=True))
-        if index not in factors
-        and (factors or not node)
-        and _names_periods(heading, columns[index], index == 0 and not node, bool(factors))
-    ]
-    others = [index for index in range(len(headings)) if index not in naming and index not in factors[:1]]
-    seen: dict[str, int] = {}
-    for index in others:
-        node, heading = nodes[index], shown(headings[index])
-        if factors and (node or index in factors):
-            raise InputError(
-                f"{heading} cannot stand beside a column of factors",
-                place,
-            )
-        if not node:
-            hint = suggestion(headings[index], ["factor", *(network.demands or network.nodes)])
-            raise InputError(f"the column {heading} names no node{hint}", place)
-        if seen.setdefault(node, index) != index:
-            raise InputError(f"the node {shown(node)} has two columns", place)
-    if not seen and not factors:
+    headings: list[str], columns: list[Sequence[str]], owners: Owners, place: Place
+) -> tuple[list[int], dict[Owner, int]]:
+    """The columns that name the periods, and whose each of the others is."""
+    named = [owners.of(heading) or (FACTOR if _FACTOR.fullmatch(folded(heading)) else None) for heading in headings]
+    has_factors, naming, owned = FACTOR in named, [], dict[Owner, int]()
+    for index, (heading, owner) in enumerate(zip(headings, named, strict=True)):
+        is_load = owner is not None and owner.kind in ("node", "region")
+        may_name = not owner or (has_factors and is_load) or owner.kind == "supply"
+        if may_name and _names_periods(heading, columns[index], index == 0 and not owner, has_factors):
+            naming.append(index)
+        elif not owner:
+            raise owners.unknown(heading, place)
+        elif (has_factors and is_load) or (owner is FACTOR and owner in owned):
+            raise InputError(f"{shown(heading)} cannot stand beside a column of factors", place)
+        elif owned.setdefault(owner, index) != index:
+            raise InputError(f"the {owner.kind} {shown(owner.name)} has two columns", place)
+    if not owned:
         raise InputError("a profile needs a column `factor`, or a column for each demand node", place)
-    units = {unit_of(headings[index]) for node, index in seen.items() if headings[index] not in network.nodes} - {""}
-    if len(units) > 1:
-        raise InputError(f"the loads are in different units: {', '.join(sorted(units))}", place)
-    return naming, tuple(seen)
+    return naming, owned
 
 
 def _names_periods(heading: str, cells: Sequence[str], is_first: bool, has_factors: bool) -> bool:
@@ -227,37 +200,3 @@ def _warn_of_blank_rows(lines: list[Line], place: Place, options: ReadOptions) -
         if line.number != expected:
             options.observer.warn(f"{place.at(expected)}: this line has no value, and was not counted as a period")
             return
-
-
-class _Cells:
-    """Reads each distinct text once."""
-
-    def __init__(self, columns: list[Sequence[str]], delimiter: str, decimal: str | None, is_factor: bool) -> None:
-        self._notation = Notation((cell for column in columns for cell in column), delimiter, decimal)
-        self._is_factor = is_factor
-        self._index: dict[str, int] = {}
-        self.values: list[Fraction] = []
-
-    def numbered(self, heading: str, cells: Sequence[str], lines: list[Line], place: Place) -> list[int]:
-        """The index in `values` of each cell."""
-        what = "the factor" if self._is_factor else f"the load of {shown(heading)}"
-        in_percent = unit_of(heading) in PERCENT_UNITS
-        for cell, line in zip(cells, lines, strict=True):
-            if cell not in self._index:
-                try:
-                    self.values.append(self._value(cell, what, in_percent))
-                except BadValue as error:
-                    raise InputError(str(error), place.at(line.number)) from None
-                self._index[cell] = len(self._index)
-        return [self._index[cell] for cell in cells]
-
-    def _value(self, cell: str, what: str, in_percent: bool) -> Fraction:
-        if not cell:
-            raise BadValue(f"{what} is missing")
-        # No factor is a thousand.
-        text = self._notation.plain(cell, self._is_factor)
-        if not (in_percent or text.endswith("%")):
-            return numbers.number(text, what)
-        if not self._is_factor:
-            raise BadValue(f"{what} is a percentage, which only a column `factor` can hold")
-        return numbers.number(text.removesuffix("%"), what) / 100

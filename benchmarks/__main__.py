@@ -5,6 +5,7 @@ import sys
 from benchmarks import groups
 from benchmarks.adequacy import adequacy
 from benchmarks.devices import devices
+from benchmarks.grids import grids
 from benchmarks.harness import machine
 from benchmarks.hazard import hazard
 from benchmarks.infrastructure import infrastructure
@@ -33,6 +34,7 @@ TABLES = (
     zones,
     devices,
     hazard,
+    grids,
 )
 
 if __name__ == "__main__":

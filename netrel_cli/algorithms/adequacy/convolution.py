@@ -71,8 +71,11 @@ def pooled_supplies(loaded: Loaded) -> Pool | None:
     return Pool(steady or [_NOTHING], list(varying.values())) if len(set(map(joined.find, ends))) == 1 else None
 
 
-def convolved(loaded: Loaded, pool: Pool, control: Control) -> Risks:
-    """Exact, unless the supplies have too many different totals. They are then rounded up and down to a grid."""
+def convolved(loaded: Loaded, pool: Pool, control: Control, patience: float = 1.0) -> Risks:
+    """Exact, unless the supplies have too many different totals. They are then rounded up and down to a grid.
+
+    More `patience` allows so many times more work for the supplies that vary.
+    """
     top, supplies = max(int(loaded.demanded.max()), 1), pool.steady
     step = math.gcd(*(capacity for modes in supplies for capacity in modes.capacities if capacity < top)) or top
     cells = max(min(_MOST_CELLS, _GRID_WORK // sum(len(modes.capacities) for modes in supplies)), 1)
@@ -90,7 +93,9 @@ def convolved(loaded: Loaded, pool: Pool, control: Control) -> Risks:
     if (can_fail := odds.all(axis=1)).any():
         from netrel_cli.algorithms.adequacy.lost_outputs import with_lost_outputs
 
-        low, high = with_lost_outputs(best, worst, left, outputs[:, can_fail], odds[can_fail], loaded.slack, control)
+        low, high = with_lost_outputs(
+            best, worst, left, outputs[:, can_fail], odds[can_fail], loaded.slack, patience, control
+        )
     else:
         low, high = (each.risks_at(np.maximum(left, 0), loaded.slack) for each in (best, worst))
     return Risks(Span(low[LOSS], high[LOSS]), Span(low[SHORTFALL], high[SHORTFALL]), low[NEAR_TIE])

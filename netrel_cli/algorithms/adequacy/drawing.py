@@ -14,6 +14,7 @@ import numpy as np
 
 from netrel_cli.algorithms.adequacy.loads import Loaded
 from netrel_cli.algorithms.adequacy.periods import Fineness, Losses
+from netrel_cli.algorithms.adequacy.systems import at_a_usual_peak
 from netrel_cli.algorithms.adequacy.weighing import Weigher, from_the_best, work_of_a_state
 from netrel_cli.algorithms.flow_graph import ModeTable
 from netrel_cli.algorithms.levels import value_range
@@ -24,6 +25,7 @@ from netrel_cli.algorithms.sampling.proposal import Proposal, Sampler, sampler_a
 from netrel_cli.algorithms.sampling.rounds import Batch, Target
 from netrel_cli.algorithms.sampling.sampler import States, drawn_states
 from netrel_cli.algorithms.sampling.shortfalls import failure_alone, shortfalls
+from netrel_cli.algorithms.system import System
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
@@ -58,12 +60,12 @@ def energy_of(loaded: Loaded) -> float:
 
 def drawing_for(loaded: Loaded, fineness: Fineness, target: Target, control: Control) -> Drawing:
     size = max(min(batch_size(loaded.system), _BATCH_WORK // work_of_a_state(loaded, fineness)), 1)
-    worst, best = value_range(loaded.system)
+    worst, best = value_range(guide := at_a_usual_peak(loaded) if loaded.varying else loaded.system)
     proposal, (blind_spot,) = sampler_around([], Missed.anything(1), loaded.system, [max(best, 1)], control)
     plain = Drawing(proposal, blind_spot, *from_the_best(loaded, fineness), size)
     if worst == best or _is_good_enough(plain, loaded, target, control) or control.expired:
         return plain
-    proposal, (*_, blind_spot) = _around_cuts(plain, loaded, worst, best, control)
+    proposal, (*_, blind_spot) = _around_cuts(plain, loaded, guide, worst, best, control)
     return plain._replace(proposal=proposal, blind_spot=blind_spot)
 
 
@@ -84,18 +86,18 @@ def _is_good_enough(plain: Drawing, loaded: Loaded, target: Target, control: Con
     return not (is_small or growth * work > _SEARCH_WORK * len(loaded.system.edges))
 
 
-def _around_cuts(plain: Drawing, loaded: Loaded, worst: int, best: int, control: Control) -> Sampler:
+def _around_cuts(plain: Drawing, loaded: Loaded, guide: System, worst: int, best: int, control: Control) -> Sampler:
     levels = sorted({best, *(int(share * best) for share in _LEVEL_SHARES)})
     levels = [level for level in levels if level > worst]
     with control.stage("finding likely cuts"):
-        cuts, missed = likely_cuts(loaded.system, levels, control)
-        events = shortfalls(loaded.system, cuts, levels, at_least=True)
+        cuts, missed = likely_cuts(guide, levels, control)
+        events = shortfalls(guide, cuts, levels, at_least=True)
         fatal = _fatal_alone(plain, loaded, control)
-        events += [failure_alone(loaded.system, component, modes, levels) for component, modes in fatal.items()]
-    # A state may then pass every cut at the peak, and still lose more at lower loads, or by the angles.
-    if best < loaded.peaks.sum() or loaded.lines:
+        events += [failure_alone(guide, component, modes, levels) for component, modes in fatal.items()]
+    # A state may then pass every cut at the peak, and still lose more in another period, or by the angles.
+    if best < loaded.peaks.sum() or loaded.lines or loaded.varying:
         missed = Missed.anything(len(levels))
-    return sampler_around(events, missed, loaded.system, levels, control)
+    return sampler_around(events, missed, guide, levels, control)
 
 
 def _fatal_alone(plain: Drawing, loaded: Loaded, control: Control) -> Counter[int]:

@@ -25,12 +25,12 @@ class _Lost(NamedTuple):
 
 
 def with_lost_outputs(
-    best: Sums, worst: Sums, left: Array, outputs: Array, odds: Array, slack: int, control: Control
+    best: Sums, worst: Sums, left: Array, outputs: Array, odds: Array, slack: int, patience: float, control: Control
 ) -> tuple[Array, Array]:
     """The least and the most risk, with the rows of `Losses.by_row`. The others must meet what is `left` at best."""
     periods, supplies = outputs.shape
     total, step = int(outputs.sum(axis=1).max()), int(np.gcd.reduce(outputs, axis=None)) or 1
-    room = min(max(_WORK // (periods * supplies), 2), _MOST_AMOUNTS)
+    room = min(max(int(patience * _WORK) // (periods * supplies), 2), _MOST_AMOUNTS)
     amounts = min(2**supplies, total // step + 1)
     if amounts > max(room, min(room * supplies // 2, _MOST_AMOUNTS) * (amounts == 2**supplies)):
         step, amounts = -(-total // room), room + supplies + 1

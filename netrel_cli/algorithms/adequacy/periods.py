@@ -19,7 +19,7 @@ from netrel_cli.jit import Array, inline_kernel
 LOSS, NEAR_TIE, SHORTFALL = range(3)
 
 _MOST_ROWS_ALL_MET = 200
-_GROWTH = 0.3  # a stratum's size, over the number of rows above it
+_GROWTH = 0.5  # a stratum's size, over the number of rows above it
 _BLOCK_ROWS, _BLOCK_STRATA = 32, 4  # that are first tried together, whichever is more
 _GOLDEN_STEP = 0.6180339887498949  # from one stratum's offset to the next, so that they do not all err the same way
 

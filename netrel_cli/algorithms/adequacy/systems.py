@@ -6,11 +6,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from netrel_cli.algorithms.adequacy.loads import Varying
+import numpy as np
+
+from netrel_cli.algorithms.adequacy.loads import Loaded, Varying
 from netrel_cli.algorithms.sweep.trees.gates import with_gates_spread
 from netrel_cli.algorithms.sweep.trees.reductions import with_parallels_merged
 from netrel_cli.algorithms.system import Edge, Modes, System
 from netrel_cli.jit import Array
+
+_ROWS_FOR_A_HARD_ONE = 200
 
 
 class Form(NamedTuple):
@@ -68,3 +72,21 @@ def _merged(system: System, form: Form) -> System:
     for component in (part for edge in apart for part in (edge.component, *edge.gates)):
         modes[component] = system.modes[component]
     return replace(merged, modes=tuple(modes), edges=(*merged.edges, *apart))
+
+
+def at_a_usual_peak(loaded: Loaded) -> System:
+    """With the supplies that vary as they usually are in the hardest periods, and never down. It guides sampling.
+
+    Every component keeps its number and its modes.
+    """
+    system, sink, first = loaded.system, loaded.system.terminals[1], loaded.rows.shape[1] - len(loaded.varying)
+    hardest = loaded.ceilings[-max(len(loaded.rows) // _ROWS_FOR_A_HARD_ONE, 1) :, first:]
+    outputs = dict(zip((each.node for each in loaded.varying), np.median(hardest, axis=0).tolist(), strict=True))
+    modes, edges = list(system.modes), []
+    for edge in system.edges:
+        if edge.tail in outputs and edge.head != sink:
+            edges.append(Edge(system.root, edge.head, True, len(modes)))
+            modes.append(Modes.fixed(int(outputs[edge.tail])))
+        elif edge.tail not in outputs and edge.head not in outputs:
+            edges.append(edge)
+    return replace(system, modes=tuple(modes), edges=tuple(edges))

@@ -29,6 +29,9 @@ _LISTING_WORK = 500_000_000
 _SAMPLING_WORK = 4_000_000_000
 _ALLOWANCE_WORK = 300_000_000  # that a narrower allowance for missed cuts is worth
 
+_PATIENCE_IF_TOLD = 100.0
+_FIRST_STATES = 1024  # that even the shortest listing takes
+_LIKELY = 0.5  # a chance of the likeliest state that makes a dear trial worth while
 _TRIAL_WORK = 3_000_000  # of a listing, which goes on only if that leaves less than this gap:
 _PROMISING_GAP = 1e-3
 _GROWTH = 4  # of its work, from one look at the gap to the next
@@ -104,8 +107,9 @@ class _Bounds:
 
     def _convolve(self, control: Control) -> None:
         if supplies := pooled_supplies(self._loaded):
+            patience = _PATIENCE_IF_TOLD if self._request.exact or self._request.rel_error else 1.0
             with control.stage("convolution"):
-                self._take(convolved(self._loaded, supplies, control), "convolution")
+                self._take(convolved(self._loaded, supplies, control, patience), "convolution")
 
     def _list_if_few(self, control: Control) -> None:
         from netrel_cli.algorithms.adequacy.listed import Listing, state_count
@@ -116,10 +120,15 @@ class _Bounds:
 
     def _list_if_promising(self, control: Control) -> None:
         from netrel_cli.algorithms.adequacy.listed import Listing
+        from netrel_cli.algorithms.adequacy.weighing import work_of_a_state
 
+        is_all_there_is = self._loaded.lines is not None and self._request.method == "sweep"
+        is_likely = math.prod(max(modes.probabilities) for modes in self._loaded.system.modes) >= _LIKELY
+        most = _LISTING_WORK if is_likely else _TRIAL_WORK
+        if _FIRST_STATES * work_of_a_state(self._loaded) > most and not is_all_there_is:
+            return
         listing = Listing(self._loaded, control)
         self._take(risks := listing.go_on(_TRIAL_WORK), "states")
-        is_all_there_is = self._loaded.lines is not None and self._request.method == "sweep"
         work = _TRIAL_WORK
         while (
             self._goal < self._gap() and work < _LISTING_WORK and (is_all_there_is or self._gap(risks) < _PROMISING_GAP)
@@ -137,7 +146,7 @@ class _Bounds:
         if least > budgets.ADEQUACY.bounds and not (is_told or request.exact or request.time_limit):
             control.observer.warn(
                 f"{len(loaded.rows):,} different periods are too many to sweep within the usual work, so the bounds "
-                "may be wide; --rel-error 0.01 goes on until they are within 1%, and --method auto estimates in seconds"
+                "may be wide; --rel-error 0.01 goes on until they are within 1%, and --method auto is quicker"
             )
         budget = budgets.ADEQUACY.lifted() if is_told else request.within(budgets.ADEQUACY)
         effort = Effort(budget.bounds, control.deadline)

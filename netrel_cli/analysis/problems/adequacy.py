@@ -60,7 +60,8 @@ def adequacy_problem(
     total = sum(loads.peaks(), wishes.headroom)
     reactances = power.reactances_of(network) if wishes.is_dc else []
     has_lines = not all(map(math.isnan, reactances))
-    grain = common_divisor([loads.grain, *[outputs.grain] * bool(outputs.names)])
+    load_grain, output_grain = loads.grain, outputs.grain
+    grain = common_divisor([load_grain, *[output_grain] * bool(outputs.names)])
     if wishes.headroom:
         grain /= 10 ** max(_DIGITS_OF_ADDED_LOAD - len(str(math.ceil(total / grain))), 0)
     plain = power.with_plain_buses(plain, total) if has_lines else plain
@@ -69,11 +70,11 @@ def adequacy_problem(
     cells, cells_of_period = np.unique(np.hstack([loads.cells, outputs.cells]), axis=0, return_inverse=True)
     in_grains = loads.in_grains(cells[:, : loads.cells.shape[1]])
     demanded, headroom = (
-        -rounded_down(-in_grains, loads.grain / problem.unit),
+        -rounded_down(-in_grains, load_grain / problem.unit),
         math.ceil(wishes.headroom / problem.unit),
     )
     top = max(int(demanded.max(axis=0).sum()) + headroom, 1)
-    given = rounded_down(outputs.in_grains(cells[:, loads.cells.shape[1] :]), outputs.grain / problem.unit, top)
+    given = rounded_down(outputs.in_grains(cells[:, loads.cells.shape[1] :]), output_grain / problem.unit, top)
     rows, is_scaled = np.hstack([demanded, given.max(axis=0) - given]), cells.shape[1] == 1
     kept, row_of_cells = _by_rising_totals(rows, is_scaled)
     rows, row_of_period = rows[kept], row_of_cells[cells_of_period.ravel()]
@@ -88,7 +89,7 @@ def adequacy_problem(
     counts, slack = np.bincount(row_of_period, profile.weights), len(system.modes) * problem.is_rounded
     lines = power.lines_of(network, reactances, problem.unit) if has_lines else None
     loaded = Loaded(system, components, rows, counts, is_scaled, slack, varying, lines)
-    totals = [each * loads.grain for each in in_grains.sum(axis=1)[kept].tolist()]
+    totals = [each * load_grain for each in in_grains.sum(axis=1)[kept].tolist()]
     return AdequacyProblem(loaded, problem.unit, profile.periods, row_of_period.tolist(), totals, loads.names, credited)
 
 

@@ -38,6 +38,7 @@ TABLES = [
     ),
     "adequacy @bai-bridge.yaml --demand 3",
     "adequacy @bai-bridge.yaml --demand 3 --by-period",
+    "adequacy @rts79.yaml --credit G1 --method mc --samples 100",
     "lifetime @bridge.txt --terminals s,t --link-rate 1",
     "lifetime @bridge.txt --terminals s,t --link-rate 1 --summary",
     "upgrade @millbrook.inp --link-rate 1 --link-mttr 10 --service --candidates @millbrook-upgrades.csv --budget 0",

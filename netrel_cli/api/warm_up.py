@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ class Job(NamedTuple):
     command: str
     network: dict[str, Any]
     options: dict[str, Any]
-    events: str = ""  # a table of them
+    tables: Mapping[str, str] = {}  # the text of the files that other options name
 
 
 def _grid(side: int, **settings: Any) -> dict[str, Any]:
@@ -62,6 +62,7 @@ def jobs() -> Iterator[Job]:
         yield Job("adequacy", flow, {"method": method})
     yield Job("upgrade", flow, {"candidates": spare, "budget": 1})
     yield from _events()
+    yield from _grids()
     yield Job("report", _grid(4, p=0.9), {})
     switched = _grid(3, **repaired, switch="from") | {"risk_groups": [{"members": ["e1", "e5"], **repaired}]}
     yield Job("report", switched, {"service": True, "switching_time": 0.5})
@@ -79,13 +80,21 @@ def _sweeps() -> Iterator[Job]:
         yield Job("adequacy", _grid(4, states=_three_states(unit)), {"demand": unit + 2, "rel_error": 0.01})
 
 
+def _grids() -> Iterator[Job]:
+    wind = {"supplies": [{"id": "wind", "node": 0, "capacity": 3, "p": 0.9}], "demands": {0: 1}}
+    hours = {"profile": "factor,wind\n1,2\n2,1\n"}
+    yield Job("adequacy", wind, {}, hours)
+    lines = {"links": _grid(2)["links"], "defaults": {"p": 0.9, "reactance": 1}, "demands": {3: 2}}
+    yield Job("report", wind | lines, {"power_flow": "dc"}, hours)
+
+
 def _events() -> Iterator[Job]:
     yield Job("hazard", _grid(3, p=0.9), {"share": 0.2})
     placed = _grid(2, fragility={"median": 1, "beta": 1})
     placed["nodes"] = {node: {"attributes": {"x": node, "y": 0}} for node in range(4)}
     for command, options in (("hazard", {"by_node": True}), ("importance", {})):
-        yield Job(command, placed, options, "event,x,y,intensity\nquake,0,0,1\nquake,3,0,2\n")
-    yield Job("hazard", _grid(2, capacity=2) | {"demand": 2}, {}, "event,failed\nstorm,e1\n")
+        yield Job(command, placed, options, {"events": "event,x,y,intensity\nquake,0,0,1\nquake,3,0,2\n"})
+    yield Job("hazard", _grid(2, capacity=2) | {"demand": 2}, {}, {"events": "event,failed\nstorm,e1\n"})
 
 
 def _lists() -> Iterator[Job]:

@@ -58,7 +58,7 @@ def _map(findings: AdequacyFindings) -> str:
         of_nodes,
         "nodes: share of the unserved demand",
         _percent,
-        f"Redder and larger nodes lose more of their load. {note}",
+        f"Redder and larger nodes have more of the unserved demand. {note}",
     )
     return map_section(findings.network, links, nodes)
 

@@ -202,6 +202,7 @@ def _node_traces(network: Network, drawing: Drawing, links: LinkFigures, figures
     question = network.question
     marked = {*network.origins, *(() if figures.values or question.sink_demands else question.names)}
     down = {name: figures.values.get(name, 0.0) for name in network.nodes}
+    marked = {name for name in marked if not down[name]}
     # The worst are drawn last, and so on top.
     others = {name: drawing.points[name] for name in sorted(down, key=down.__getitem__) if name not in marked}
     size = 9.0 if is_small else max(70 / math.sqrt(len(network.nodes)), 2.0)
@@ -211,6 +212,8 @@ def _node_traces(network: Network, drawing: Drawing, links: LinkFigures, figures
         shares = [scale.share(down[name]) for name in others]
         labels = [plotly_text(figures.label(tick)) for tick in scale.ticks]
         plain |= scale.marker(_NODE_COLOURS, figures.title, labels, 0.75)
+        if not others.keys().isdisjoint(sources := set(network.origins)):
+            plain["symbol"] = ["square" if name in sources else "circle" for name in others]
         plain |= {"color": shares, "size": [round(size + 5 * share**3, 1) for share in shares], "opacity": 1}
     square = {"symbol": "square", "size": max(size + 3, 7), "color": ACCENT, "line": {"color": "white", "width": 1}}
     groups = (others, plain), ({name: drawing.points[name] for name in network.nodes if name in marked}, square)

@@ -37,6 +37,7 @@ def cluster():
         "service wide.txt --source 0 --link-p 0.05 --rel-error 0.02",
         "hazard wide.txt --source 0 --link-p 0.05 --share 0.1 --rel-error 0.05",
         "adequacy @rts79.yaml --profile @winter-day.csv --method mc",
+        "adequacy @rts79.yaml --power-flow dc --credit G1 --samples 5000",
     ],
 )
 def test_a_cluster_gives_the_bytes_of_a_local_run(netrel, folder, cluster, line):

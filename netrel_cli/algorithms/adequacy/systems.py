@@ -14,7 +14,7 @@ from netrel_cli.algorithms.sweep.trees.reductions import with_parallels_merged
 from netrel_cli.algorithms.system import Edge, Modes, System
 from netrel_cli.jit import Array
 
-_ROWS_FOR_A_HARD_ONE = 200
+_ROWS_FOR_A_HARD_ONE = 1000
 
 
 class Form(NamedTuple):
@@ -75,18 +75,19 @@ def _merged(system: System, form: Form) -> System:
 
 
 def at_a_usual_peak(loaded: Loaded) -> System:
-    """With the supplies that vary as they usually are in the hardest periods, and never down. It guides sampling.
+    """With the loads and the supplies that vary as is usual in the hardest periods. It guides sampling.
 
-    Every component keeps its number and its modes.
+    Those supplies never fail in it. Every component that can keeps its number and its modes.
     """
-    system, sink, first = loaded.system, loaded.system.terminals[1], loaded.rows.shape[1] - len(loaded.varying)
-    hardest = loaded.ceilings[-max(len(loaded.rows) // _ROWS_FOR_A_HARD_ONE, 1) :, first:]
-    outputs = dict(zip((each.node for each in loaded.varying), np.median(hardest, axis=0).tolist(), strict=True))
+    hardest = loaded.ceilings[-max(len(loaded.rows) // _ROWS_FOR_A_HARD_ONE, 1) :]
+    usual, first = np.median(hardest, axis=0).astype(np.int64), loaded.rows.shape[1] - len(loaded.varying)
+    system, sink = loaded.with_loads(usual), loaded.system.terminals[1]
+    outputs = dict(zip((each.node for each in loaded.varying), usual[first:].tolist(), strict=True))
     modes, edges = list(system.modes), []
     for edge in system.edges:
         if edge.tail in outputs and edge.head != sink:
             edges.append(Edge(system.root, edge.head, True, len(modes)))
-            modes.append(Modes.fixed(int(outputs[edge.tail])))
+            modes.append(Modes.fixed(outputs[edge.tail]))
         elif edge.tail not in outputs and edge.head not in outputs:
             edges.append(edge)
     return replace(system, modes=tuple(modes), edges=tuple(edges))

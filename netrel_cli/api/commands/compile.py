@@ -71,9 +71,10 @@ def run_job(_shared: None, job: Job) -> list[str]:
 
     command = getattr(import_module(f"netrel_cli.api.commands.{job.command}"), job.command)
     with tempfile.TemporaryDirectory() as folder:
-        (table := Path(folder, "events.csv")).write_text(job.events)
-        events = {"events": table} if job.events else {}
-        result = command(job.network, jobs=1, observer=WarningCollector(), **job.options, **events)
+        files = {option: Path(folder, f"{option}.csv") for option in job.tables}
+        for option, path in files.items():
+            path.write_text(job.tables[option])
+        result = command(job.network, jobs=1, observer=WarningCollector(), **job.options, **files)
     if isinstance(result, Result):
         write_csv(result, io.BytesIO())
     return [_NO_CACHE] if fallback.is_in_use.is_set() else unsaved

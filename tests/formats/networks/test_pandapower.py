@@ -93,3 +93,20 @@ def test_two_windings_go_on_without_the_third(netrel):
         "trafo3w0/hv",
         "trafo3w0/mv",
     ]
+
+
+def test_reactances_are_per_unit_and_include_the_tap(netrel):
+    trafo = {"hv_bus": 10, "lv_bus": 11, "sn_mva": 25.0, "vk_percent": 13.0, "vkr_percent": 5.0, "shift_degree": 150}
+    trafo |= {
+        "vn_hv_kv": 20.0,
+        "vn_lv_kv": 20.0,
+        "tap_side": "hv",
+        "tap_pos": 3,
+        "tap_neutral": 1,
+        "tap_step_percent": 5,
+    }
+    line = {"from_bus": 11, "to_bus": 12, "length_km": 2.0, "x_ohm_per_km": 0.4}
+    text = net(trafo=frame(trafo), line=frame(line), dcline=frame({"from_bus": 12, "to_bus": 13, "max_p_mw": 1}))
+    links = json.loads(netrel("convert n.json --format json", n_json=text).out)["links"]
+    assert [link.get("reactance", link.get("controllable")) for link in links] == [0.2, close(0.48 * 1.1), True, 0]
+    assert "sets aside the phase shifts" in netrel("adequacy n.json --link-q 0 --power-flow dc").err

@@ -13,7 +13,7 @@ import netrel_cli
 from netrel_cli.cli.main import netrel as command_line
 from tests.conftest import ROOT
 
-PAGES = sorted((ROOT / "docs").glob("*.md"))
+PAGES = sorted((ROOT / "docs").rglob("*.md"))
 
 
 def blocks(page, language):
@@ -37,12 +37,23 @@ def test_examples_run_and_print_what_is_shown(folder, page):
     for text in blocks(page, "yaml"):
         (folder / "example.yaml").write_text(text)
         assert netrel_cli.states("example.yaml").rows
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists()
 
 
-def test_the_tutorials_makefile(folder):
-    (folder / "Makefile").write_text(blocks(ROOT / "docs/tutorial.md", "make")[0])
+@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        assert (target := page.parent / name if name else page).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_the_readme_shows_its_sample_as_it_is():
+    assert blocks(ROOT / "README.md", "yaml") == [(ROOT / "sample_networks/plant.yaml").read_text()]
+
+
+def test_the_guides_makefile(folder):
+    (folder / "Makefile").write_text(blocks(ROOT / "docs/guides/automation.md", "make")[0])
     prepare = "mkdir networks expected; cp sample_networks/mixed.yaml networks; "
     prepare += "cp sample_networks/expected/mixed.reliability.csv expected/mixed.csv; "
     assert "row,column,a,b" in shell(prepare + "make regress")
@@ -50,9 +61,9 @@ def test_the_tutorials_makefile(folder):
 
 @pytest.mark.parametrize("name", command_line.commands)
 def test_every_command_and_option_is_documented(name):
-    sections = dict(
-        re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", (ROOT / "docs/commands.md").read_text(), re.MULTILINE | re.DOTALL)
-    )
+    pages = (ROOT / "docs/commands.md", *(ROOT / "docs/commands").glob("*.md"))
+    found = (re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", page.read_text(), re.MULTILINE | re.DOTALL) for page in pages)
+    sections = dict(section for own in found for section in own)
     for option in command_line.commands[name].params:
         if isinstance(option, click.Option):
             for spelling in (*option.opts, *option.secondary_opts):

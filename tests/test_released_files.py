@@ -39,3 +39,20 @@ def test_networks_with_rates_and_supplies_give_their_results(netrel, folder, net
     shutil.copytree(FOLDER, folder, dirs_exist_ok=True)
     assert netrel(f"{line} {network} -o now.csv").status == 0
     assert netrel(f"diff now.csv {result}").status == 0
+
+
+@pytest.mark.parametrize("network", ["hazards.yaml", "hazards-converted.yaml", "hazards-converted.json"])
+@pytest.mark.parametrize(
+    ("line", "result"),
+    [
+        ("zones", "zones.json"),
+        ("service --frequency --unserved", "switching.csv"),
+        ("hazard --events events.csv", "hazard.json"),
+        ("adequacy --profile regions.csv --power-flow dc", "dc.csv"),
+        ("adequacy --profile regions.csv --credit wind", "credit.json"),
+    ],
+)
+def test_networks_with_devices_curves_and_reactances_give_their_results(netrel, folder, network, line, result):
+    shutil.copytree(FOLDER, folder, dirs_exist_ok=True)
+    assert netrel(f"{line} {network} -o now.csv").status == 0
+    assert netrel(f"diff now.csv {result}").status == 0

@@ -145,7 +145,7 @@ class Circuit:
         return found[: WORKING + 1], found[WORKING + 1 :][list(self.marked.values())]
 
     def missing(self, probabilities: Array, outcomes: Array) -> Array:
-        """At least the probability of the histories that were dropped. docs/methods.md has the proof.
+        """At least the probability of the histories that were dropped. docs/methods/sweep.md has the proof.
 
         A merge drops a history of the components below it, and says nothing of the others. So the weight that it
         dropped can grow by each component's largest ratio, but no ratio below 1 may count: it may be one of the others.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -157,6 +158,14 @@ class Network:
 
     def carriers(self) -> tuple[Link | Supply, ...]:
         return (*self.links, *self.supplies)
+
+    def supply_ids(self) -> dict[str, str]:
+        """By themselves, and by each label that only one supply has."""
+        labels = [(each.attributes["label"], each.id) for each in self.supplies if "label" in each.attributes]
+        uses = Counter(label for label, _ in labels)
+        return {label: name for label, name in labels if uses[label] == 1} | {
+            each.id: each.id for each in self.supplies
+        }
 
     def failing_nodes(self) -> list[Node]:
         return [node for node in self.nodes.values() if node.settings.can_fail]

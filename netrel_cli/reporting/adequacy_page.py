@@ -18,7 +18,7 @@ _BY_ANY_ROUTE = "Flow takes any route that has room: Kirchhoff's voltage law, pr
 _BY_ANGLES = "Power follows the reactances, and each island balances. Voltage, losses and storage are not modelled."
 _SHARING = (
     "Only the total shortfall is fixed. Where neighbouring loads compete for the same supply, each is taken to lose "
-    "the same share of itself."
+    "the same share of itself, as far as the links between them allow."
 )
 
 

@@ -156,3 +156,22 @@ def test_loads_that_compete_lose_the_same_share(is_dc):
     places = places_of_losses(adequacy_problem(network, None, CONTROL, Wishes(is_dc, True)).loaded, 0, CONTROL)
     assert places.lost == close([1 / 6, 1 / 2, 1 / 3], abs=0.02)
     assert places.while_full[:3].tolist() == [1, 0, 0]
+
+
+@pytest.mark.parametrize("is_dc", [False, True])
+def test_a_share_is_never_one_that_the_links_cannot_carry(is_dc):
+    """When its own unit is down, b can import only 1 of its 100."""
+    supplies = [{"id": "one", "node": "a", "capacity": 90}, {"id": "other", "node": "b", "capacity": 100, "p": 0}]
+    links = [{"from": "a", "to": "b", "capacity": 1, "p": 1, "reactance": 1}]
+    network = netrel_cli.load({"supplies": supplies, "links": links, "demands": {"a": 100, "b": 100}})
+    places = places_of_losses(adequacy_problem(network, None, CONTROL, Wishes(is_dc, True)).loaded, 0, CONTROL)
+    assert places.lost == close([0.1, 0.9], abs=0.01)
+
+
+def test_a_credits_interval_holds_where_the_unserved_demand_is_straight():
+    units = [("g", 100, 0.001), ("h", 60, 0.01), ("new", 50, 0.05), ("idle", 0, 0)]
+    network = {"supplies": [{"id": n, "node": "a", "capacity": c, "q": q} for n, c, q in units], "demands": {"a": 90}}
+    truth = netrel_cli.adequacy(network, credit="new").rows[0]["credit"]
+    runs = (netrel_cli.adequacy(network, credit="new", method="mc", samples=5000, seed=seed) for seed in range(60))
+    assert sum(run.meta["interval"][0] <= truth <= run.meta["interval"][1] for run in runs) >= 53
+    assert netrel_cli.adequacy(network, credit="idle", method="mc").rows[0]["credit"] == close(0, abs=1e-6)

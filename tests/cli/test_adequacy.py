@@ -235,6 +235,12 @@ def test_the_ways_to_give_a_supplys_capacity(netrel, column):
     )
 
 
+@pytest.mark.parametrize(("name", "heading"), [("H", "H"), ("R", "R (pu)")])
+def test_a_supply_may_be_named_like_a_period_or_a_node(netrel, name, heading):
+    run = netrel("adequacy n.json --profile p.csv", n_json=one_region(**{name: (9, 0)}), p_csv=f"factor,{heading}\n1,0")
+    assert run.column("unserved") == close(netrel("adequacy m.json", m_json=one_region()).column("unserved"))
+
+
 def test_a_regions_load_is_shared_as_its_demands_are(netrel):
     line = "adequacy n.yaml --profile p.csv --by-period"
     run = netrel(f"{line} --column profile.region=area", n_yaml=AREAS, p_csv="hour,1,2\n1,8,1\n2,12,60\n")
@@ -251,6 +257,7 @@ def test_a_regions_load_is_shared_as_its_demands_are(netrel):
         ("hour,1\n1,1\n", "--column profile.region=zone", ("no node has the attribute 'zone'",)),
         ("hour,x,1\n1,1,1\n", "--column profile.region=owner", ("so has its region",)),
         ("factor,wind\n1,50%\n1,30\n", "", ("line 3", "percentage in other periods")),
+        ("factor,wind (MW)\n1,50%\n1,30\n", "", ("line 3", "percentage in other periods")),
         ("factor,wind\n1,-3\n", "", ("line 2", "the capacity of 'wind'")),
         ("hour,1 (MW),wind (kW)\n1,1,1\n", "", ("different units",)),
     ],

@@ -24,6 +24,7 @@ _MOST_TRIALS = 80
 _MOST_GROWTH = 16.0  # of the samples, from one search to the next
 _PILOT_TOLERANCE, _SHARE_OF_THE_ERROR = 0.01, 0.1  # of a search on samples
 _LEAST_STEP = 0.02  # of the credit, over which its slope is taken
+_NEXT_TO_NOTHING = 0.05  # of the first guess. A smaller credit needs no smaller error than this one
 _LEAST_LOSSES = 20  # in samples whose own error can be believed
 _DIFFERENCE, _SQUARES, _LOSSES, _WORK = range(4)
 
@@ -92,12 +93,13 @@ class CreditSampler:
             FIRST_ROUND if target.rel_error or self._control.deadline else target.samples,
             _PILOT_TOLERANCE,
         )
+        least = _NEXT_TO_NOTHING * first
         while True:
             self._samples, self._sums, work = min(samples + -samples % size, target.samples), {}, self._work
             if self._samples == target.samples:
                 tolerance = min(tolerance, _SHARE_OF_THE_ERROR / math.sqrt(self._samples))
             found = self._search(first, most, tolerance)
-            error = found.margin / Z / found.value if found.value else math.inf
+            error = found.margin / Z / max(found.value, least)
             growth = min(1.2 * (error / target.rel_error) ** 2 if target.rel_error else math.inf, _MOST_GROWTH)
             growth = min(growth, (most_work - self._work) / (self._work - work + 1))
             if (
@@ -108,19 +110,22 @@ class CreditSampler:
             ):
                 self._control.observer.note(f"{self._samples:,} samples")
                 return found
-            samples, first = int(self._samples * max(growth, 1.5)), found.value or first
+            samples, first = int(self._samples * max(growth, 1.5)), max(found.value, least)
             tolerance = min(_SHARE_OF_THE_ERROR * error / math.sqrt(growth), _PILOT_TOLERANCE)
 
     def _search(self, first: float, most: float, tolerance: float) -> SampledCredit:
         known: dict[float, float] = {}
         self._excess_near(first, most, known)
         value = last_root(self._excess, known, first, most, tolerance)
-        nearest, *others = sorted(known, key=lambda load: abs(load - value))
-        other = next((load for load in others if abs(load - nearest) >= _LEAST_STEP * value), others[-1])
-        slope, sums = (known[other] - known[nearest]) / (other - nearest), self._sums[nearest]
+        step = _LEAST_STEP * max(value, first)
+        nearest = min(known, key=lambda load: abs(load - value))
+        nearest = nearest if abs(nearest - value) <= step else value  # the spread is that near the root
+        others = (load for load in known if step / 2 <= abs(load - nearest) <= 4 * step)
+        other = next(others, nearest + step if nearest + step <= most else nearest - step)
+        slope, sums = (self._excess(other) - self._excess(nearest)) / (other - nearest), self._sums[nearest]
         if slope <= 0 or sums[_LOSSES] < _LEAST_LOSSES:
             return SampledCredit(value, math.inf)
-        variance = max(sums[_SQUARES] / self._samples - known[nearest] ** 2, 0.0) / self._samples
+        variance = max(sums[_SQUARES] / self._samples - self._excess(nearest) ** 2, 0.0) / self._samples
         return SampledCredit(value, Z * math.sqrt(variance) / slope + tolerance * value)
 
     def _excess_near(self, first: float, most: float, known: dict[float, float]) -> None:

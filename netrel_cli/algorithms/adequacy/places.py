@@ -2,7 +2,7 @@
 
 Outages, each a state in a period, are drawn in proportion to what they add to the unserved demand, and each is solved
 as a linear program. That fixes the total, but not who loses it where several loads compete for the same power. Each
-of those is taken to lose the same share of itself.
+of those is taken to lose the same share of itself, as far as the links between them allow.
 """
 
 from __future__ import annotations
@@ -27,8 +27,9 @@ from netrel_cli.jit import Array
 from netrel_cli.support.disjoint_sets import DisjointSets
 
 _MOST_STATES, _DRAWING_WORK = 100_000, 3e8
-_MOST_OUTAGES, _FEWEST_OUTAGES, _SOLVING_WORK = 2000, 20, 2e8
+_MOST_OUTAGES, _FEWEST_OUTAGES, _SOLVING_WORK = 2000, 20, 1e8
 _ROUGH_ERROR = 0.03
+_MOST_CORRECTIONS = 4
 _NOISE = 1e-7
 
 
@@ -55,7 +56,7 @@ def places_of_losses(loaded: Loaded, seed: int, control: Control) -> Places:
     for state, row, draws in _outages(drawing, count, seed, control):
         limits = grid.limits(best, state, 0, row)
         solution = program.solve(limits)
-        if (shed := _shared(grid, limits, solution)).any():
+        if (shed := _fair_shed(grid, program, limits, solution)).any():
             lost[grid.columns[loads]] += draws * shed / shed.sum()
             is_full = (solution.gains > _NOISE) & (np.abs(solution.flows) > _NOISE)
             while_full[np.unique(grid.graph.owners[grid.pairs[is_full]])] += draws
@@ -92,8 +93,24 @@ def _evenly(sizes: Array, count: int, random: np.random.Generator) -> Counter[in
     return Counter(np.searchsorted(sums, marks, side="right").tolist() if sums[-1] else ())
 
 
+def _fair_shed(grid: Grid, program: Program, limits: Array, solution: Solution) -> Array:
+    """What each load loses. Those that cannot get the rest of their load then lose more, and the others less."""
+    loads, shed = np.flatnonzero(grid.is_load), _shared(grid, limits, solution)
+    for _ in range(_MOST_CORRECTIONS):
+        lowered = limits.copy()
+        lowered[1, loads] = np.maximum(lowered[1, loads] - shed, 0.0)
+        more = _shared(grid, lowered, program.solve(lowered))
+        if not more.any():
+            return shed
+        spare = shed * (more == 0)
+        if spare.sum() < more.sum():
+            break
+        shed = shed + more - spare * (more.sum() / spare.sum())
+    return np.asarray(np.maximum(limits[1, loads] - solution.flows[loads], 0.0))  # uneven, but sure to be possible
+
+
 def _shared(grid: Grid, limits: Array, solution: Solution) -> Array:
-    """What each load loses. Neighbours at which one more unit of power would serve just one more compete for it."""
+    """In equal shares among neighbours that compete: at each, one more unit of power would serve just one more."""
     loads, competes, joined = np.flatnonzero(grid.is_load), np.abs(np.abs(solution.prices) - 1) < _NOISE, DisjointSets()
     competes[GROUND] = False
     joining = np.flatnonzero(competes[grid.tails] & competes[grid.heads] & (limits[1] > 0))

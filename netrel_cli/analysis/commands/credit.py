@@ -56,7 +56,8 @@ def credit(
     """An estimate's 95% interval is `meta["interval"]`."""
     control, ids = control.within(request.time_limit), list(dict.fromkeys(_id_of(name, network) for name in supplies))
     capacity = sum(_capacity_of(name, network, profile) for name in ids)
-    guess = Fraction(capacity) if 0 < capacity < math.inf else sum(demands_of(network, False).values()) or ONE
+    sizes = sum(_most_given(name, network, profile) for name in ids), sum(demands_of(network, False).values())
+    guess = min((Fraction(size) for size in sizes if 0 < size < math.inf), default=ONE)
     for room in _ROOMS:
         quiet = control if room == _ROOMS[0] else replace(control, observer=WarningCollector())
         problem = adequacy_problem(network, profile, quiet, Wishes(is_dc, credited=ids, headroom=room * guess))
@@ -75,21 +76,22 @@ def credit(
 
 
 def _id_of(name: str, network: Network) -> str:
-    ids = {each.attributes.get("label"): each.id for each in network.supplies} | {
-        each.id: each.id for each in network.supplies
-    }
-    if name not in ids:
-        raise InputError(
-            f"--credit: there is no supply {shown(name)}{suggestion(name, filter(None, ids))}", network.place
-        )
+    if name not in (ids := network.supply_ids()):
+        raise InputError(f"--credit: there is no supply {shown(name)}{suggestion(name, ids)}", network.place)
     return ids[name]
+
+
+def _most_given(name: str, network: Network, profile: Profile | None) -> Capacity:
+    if profile and (series := profile.outputs.get(name)):
+        return series.size * max(profile.values[cell] for cell in set(series.cells))
+    return _capacity_of(name, network, None)
 
 
 def _capacity_of(name: str, network: Network, profile: Profile | None) -> Capacity:
     """As the file states it, or else the most that the profile gives."""
     settings = next(each.settings for each in network.supplies if each.id == name)
-    if not settings.states_capacity and profile and (series := profile.outputs.get(name)):
-        return series.size * max(profile.values[cell] for cell in set(series.cells))
+    if not settings.states_capacity and profile:
+        return _most_given(name, network, profile)
     best = settings.distribution(math.inf, (0.0, 1.0)).states[-1]
     assert not isinstance(best, str)
     return best

@@ -165,7 +165,9 @@ def _meanings(
     has_factors, naming, owned = FACTOR in named, [], dict[Owner, int]()
     for index, (heading, owner) in enumerate(zip(headings, named, strict=True)):
         is_load = owner is not None and owner.kind in ("node", "region")
-        may_name = not owner or (has_factors and is_load) or owner.kind == "supply"
+        may_name = (
+            not owner or (has_factors and is_load) or (owner.kind == "supply" and _counts_periods(columns[index]))
+        )
         if may_name and _names_periods(heading, columns[index], index == 0 and not owner, has_factors):
             naming.append(index)
         elif not owner:
@@ -183,6 +185,10 @@ def _names_periods(heading: str, cells: Sequence[str], is_first: bool, has_facto
     if _PERIOD.fullmatch(folded(heading)) or all(map(TIME.fullmatch, cells)):
         return True
     return is_first and (has_factors or (len(cells) >= _LEAST_COUNTED and counts_up(cells)))
+
+
+def _counts_periods(cells: Sequence[str]) -> bool:
+    return all(map(TIME.fullmatch, cells)) or (len(cells) >= _LEAST_COUNTED and counts_up(cells))
 
 
 def _period_names(columns: list[Sequence[str]], lines: list[Line], place: Place) -> list[int] | list[str]:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from netrel_cli.errors import BadValue, InputError, Place, listing, shown
 from netrel_cli.formats.networks.fields import is_percent, unit_of
-from netrel_cli.formats.plans.profile_names import Owner, Owners
+from netrel_cli.formats.plans.profile_names import Owner, Owners, is_of_shares
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.delimited import Line
 from netrel_cli.formats.text.notation import Notation
@@ -20,7 +20,6 @@ from netrel_cli.model.supplied import Series
 FACTOR = Owner("factor", "")
 
 _LIKELY_PERCENTAGE = 20  # a larger factor is probably one
-_PER_UNIT = ("pu", "p.u.")
 _SURELY_NO_SHARE = 5  # a capacity above it whose column stays within 1 is probably given per unit
 
 
@@ -74,6 +73,9 @@ class Amounts:
             if self._is_share(owner) and best == math.inf:
                 raise InputError(f"{shown(owner.name)} has no capacity to take a percentage of", self._place)
             found[owner.name] = Series(Fraction(best) if self._is_share(owner) else ONE, cells)
+            if self._is_share(owner) and self._highest(cells) > _LIKELY_PERCENTAGE:
+                fact = f"{shown(owner.name)} gives up to {float(self._highest(cells)):g} times its capacity"
+                self._observer.warn(f"{self._place}: {fact}; for percentages, head the column `{owner.name} (%)`")
             if not self._is_share(owner) and _SURELY_NO_SHARE < best < math.inf and 0 < self._highest(cells) <= 1:
                 doubtful.append(owner.name)
         if doubtful:
@@ -86,13 +88,13 @@ class Amounts:
 
     def _is_share(self, owner: Owner) -> bool:
         heading, cells = self._columns[owner]
-        is_marked = is_percent(heading) or unit_of(heading) in _PER_UNIT or any(cell[-1:] == "%" for cell in cells)
+        is_marked = is_of_shares(heading) or any(cell[-1:] == "%" for cell in cells)
         return owner is FACTOR or (owner.kind == "supply" and is_marked)
 
     def _cells(self, owner: Owner, what: str) -> list[int]:
         """The index in `values` of each."""
         (heading, cells), is_share = self._columns[owner], self._is_share(owner)
-        in_percent, is_stated = is_percent(heading), owner is FACTOR or bool(unit_of(heading))
+        in_percent, is_stated = is_percent(heading), owner is FACTOR or is_of_shares(heading)
         known = self._known.setdefault((is_share, in_percent), {})
         for cell in dict.fromkeys(cells):
             try:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from netrel_cli.errors import InputError, Place, listing, shown, suggestion
-from netrel_cli.formats.networks.fields import PROFILE_TABLE, folded, without_unit
+from netrel_cli.formats.networks.fields import PROFILE_TABLE, folded, is_percent, unit_of, without_unit
 from netrel_cli.formats.text.escaping import unescape_formula
 from netrel_cli.formats.text.numbers import is_number
 from netrel_cli.formats.text.options import ReadOptions
@@ -25,8 +25,7 @@ class Owner(NamedTuple):
 class Owners:
     def __init__(self, network: Network, options: ReadOptions, place: Place) -> None:
         self._network, self._observer, self._place = network, options.observer, place
-        self._supplies = {each.attributes["label"]: each.id for each in network.supplies if "label" in each.attributes}
-        self._supplies |= {each.id: each.id for each in network.supplies}
+        self._supplies = network.supply_ids()
         self._chosen = options.columns.get("profile", {}).get("region")
         attributes = dict.fromkeys(key for node in network.nodes.values() for key in node.attributes)
         wanted = [folded(self._chosen)] if self._chosen else _REGION_WORDS
@@ -43,8 +42,10 @@ class Owners:
         return dict(found)
 
     def of(self, heading: str) -> Owner | None:
-        """A node comes first, unless --column has said what the regions are."""
+        """A node comes first, unless --column has said what the regions are, or the unit is a supply's."""
         whole = unescape_formula(heading)
+        if is_of_shares(whole) and without_unit(whole) in self._supplies:
+            return Owner("supply", self._supplies[without_unit(whole)])
         for name in (whole, without_unit(whole)):
             is_region = any(_as_a_name(name) in own for own in self._regions.values())
             if not (is_region and self._chosen) and (node := self._network.node_if_any(name, self._place)):
@@ -91,11 +92,20 @@ class Owners:
     def warn_if_ambiguous(self, headings: Iterable[str], place: Place) -> None:
         """MATPOWER numbers both its buses and its areas from 1."""
         names = {_as_a_name(heading) for heading in headings}
+        if both := sorted(names & self._supplies.keys()):
+            advice = f"for a supply's share of its capacity, head the column as in `{both[0]} (%)`"
+            self._observer.warn(
+                f"{place}: {listing(both, 5)} are taken for nodes, though supplies have these names; {advice}"
+            )
         for attribute, own in self._regions.items():
             if not self._chosen and len(own) > 1 and own.keys() == names and len(self._network.demands) > len(names):
                 advice = f"if they are regions, pass {PROFILE_TABLE.option('region', attribute)}"
                 self._observer.warn(f"{place}: {listing(sorted(names), 5)} are taken for nodes; {advice}")
                 return
+
+
+def is_of_shares(heading: str) -> bool:
+    return is_percent(heading) or unit_of(heading) in ("pu", "p.u.")
 
 
 def _as_a_name(text: str) -> str:

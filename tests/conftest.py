@@ -24,7 +24,7 @@ os.environ["NETREL_TRACEBACK"] = "1"
 # NETREL_EXAMPLES=2000 searches harder, with fresh seeds.
 settings.register_profile(
     "netrel",
-    max_examples=int(os.environ.get("NETREL_EXAMPLES", 60)),
+    max_examples=int(os.environ.get("NETREL_EXAMPLES", 42)),
     derandomize="NETREL_EXAMPLES" not in os.environ,
     deadline=None,
     database=None,

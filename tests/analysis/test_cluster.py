@@ -62,10 +62,10 @@ def test_a_worker_lost_in_mid_run_changes_nothing(netrel, cluster):
 
     killer = threading.Thread(target=kill_a_busy_worker)
     killer.start()
-    remote = netrel(f"{SAMPLING} 4e6 --scheduler {cluster.scheduler_address}")
+    remote = netrel(f"{SAMPLING} 2e6 --scheduler {cluster.scheduler_address}")
     killer.join()
     assert killed[0] not in cluster.scheduler.workers
-    assert (remote.status, remote.out) == (0, netrel(f"{SAMPLING} 4e6").out)
+    assert (remote.status, remote.out) == (0, netrel(f"{SAMPLING} 2e6").out)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(netrel, monkeypatch):

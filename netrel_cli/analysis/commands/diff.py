@@ -11,7 +11,20 @@ from netrel_cli.model.supplied import StoredResult
 
 COLUMNS = ("row", "column", "a", "b")
 
-_NAME_COLUMNS = {"source", "sink", "component", "components", "node", "nodes", "links", "changes", "name", "upgrades"}
+_NAME_COLUMNS = {
+    "source",
+    "sink",
+    "component",
+    "components",
+    "node",
+    "nodes",
+    "links",
+    "changes",
+    "name",
+    "upgrades",
+    "devices",
+    "event",
+}
 _KEY_COLUMNS = ("source", "sink", "demand", "component", "node", "period", "budget", "event", "share")
 
 

@@ -84,7 +84,7 @@ def column_facts():
         for line in TABLES:
             words = [word.replace("@", f"{SAMPLES}/") for word in line.split()]
             assert main([*words, "-o", str(output)]) == 0, line
-            assert main(["diff", str(output), str(output)]) == 0, line
+            assert main(["diff", str(output), str(output), "-o", f"{output}.diff"]) == 0, line
             headers[line] = output.read_text().splitlines()[0]
     return [f"columns {line}: {header}" for line, header in headers.items()]
 

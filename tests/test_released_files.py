@@ -25,34 +25,22 @@ def test_version_1_lists_are_read_back(netrel, option, name, extension):
     assert run.column("reliability") == close([0.611415])
 
 
-@pytest.mark.parametrize("network", ["utility.yaml", "utility-converted.yaml", "utility-converted.json"])
+@pytest.mark.parametrize("form", [".yaml", "-converted.yaml", "-converted.json"])
 @pytest.mark.parametrize(
-    ("line", "result"),
+    ("network", "line", "result"),
     [
-        ("service --frequency", "service.json"),
-        ("adequacy --profile profile.csv --by-period", "adequacy.csv"),
-        ("lifetime --summary", "lifetime.json"),
-        ("upgrade --candidates candidates.csv --budget 10,60", "upgrade.json"),
+        ("utility", "service --frequency", "service.json"),
+        ("utility", "adequacy --profile profile.csv --by-period", "adequacy.csv"),
+        ("utility", "lifetime --summary", "lifetime.json"),
+        ("utility", "upgrade --candidates candidates.csv --budget 10,60", "upgrade.json"),
+        ("hazards", "zones", "zones.json"),
+        ("hazards", "service --frequency --unserved", "switching.csv"),
+        ("hazards", "hazard --events events.csv", "hazard.json"),
+        ("hazards", "adequacy --profile regions.csv --power-flow dc", "dc.csv"),
+        ("hazards", "adequacy --profile regions.csv --credit wind", "credit.json"),
     ],
 )
-def test_networks_with_rates_and_supplies_give_their_results(netrel, folder, network, line, result):
+def test_networks_with_the_keys_of_later_releases_give_their_results(netrel, folder, network, form, line, result):
     shutil.copytree(FOLDER, folder, dirs_exist_ok=True)
-    assert netrel(f"{line} {network} -o now.csv").status == 0
-    assert netrel(f"diff now.csv {result}").status == 0
-
-
-@pytest.mark.parametrize("network", ["hazards.yaml", "hazards-converted.yaml", "hazards-converted.json"])
-@pytest.mark.parametrize(
-    ("line", "result"),
-    [
-        ("zones", "zones.json"),
-        ("service --frequency --unserved", "switching.csv"),
-        ("hazard --events events.csv", "hazard.json"),
-        ("adequacy --profile regions.csv --power-flow dc", "dc.csv"),
-        ("adequacy --profile regions.csv --credit wind", "credit.json"),
-    ],
-)
-def test_networks_with_devices_curves_and_reactances_give_their_results(netrel, folder, network, line, result):
-    shutil.copytree(FOLDER, folder, dirs_exist_ok=True)
-    assert netrel(f"{line} {network} -o now.csv").status == 0
+    assert netrel(f"{line} {network}{form} -o now.csv").status == 0
     assert netrel(f"diff now.csv {result}").status == 0

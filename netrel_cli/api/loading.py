@@ -82,7 +82,7 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
     given = {name: value for name, value in options.items() if _has_content(name, value)}
     reading = read_options(options)
     with without_garbage_collection():
-        loaded, digests = _with_tables(_read(network, given, reading), options, reading)
+        loaded, digests = _with_tables(_read(network, given, _for_the_network(reading, given)), options, reading)
         loaded = _with_settings(_with_devices(loaded, options), given, reading.observer)
         if distributions := options.get("distributions"):
             components = _components(distributions, side_file_options(options))
@@ -98,6 +98,13 @@ def load(network: NetworkLike, **options: Unpack[Options]) -> Network:
 
 def _has_content(name: str, value: object) -> bool:
     return bool(value) if isinstance(value, list | dict) or name in _FLAGS else value is not None
+
+
+def _for_the_network(reading: ReadOptions, given: Mapping[str, object]) -> ReadOptions:
+    """The columns of nodes are those of --nodes, if there is such a table."""
+    if "nodes" not in given:
+        return reading
+    return replace(reading, columns={**reading.columns, "nodes": {}}, ignored={**reading.ignored, "nodes": ()})
 
 
 def _read(network: NetworkLike, given: Mapping[str, object], reading: ReadOptions) -> Network:

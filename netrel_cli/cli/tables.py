@@ -110,6 +110,8 @@ class _Printer:
         meta, shown = self._result.meta, self._fit.widths if self._fit else ()
         if self._fit and self._fit.hidden:
             self.say(f"{self._fit.hidden} more columns have no room; -o FILE, or a pipe, gets them all.")
+        if self._wording.has_cut_lists:
+            self.say("Long lists are cut short. A pipe gets them whole, so `| grep ID` finds the zone of a link.")
         self.say(printable(", ".join(f"{name}: {ends}" for name, ends in self._wording.ends.items() if name in shown)))
         if understood := {key: value for key, value in meta.get("understood", {}).items() if value}:
             print(file=self._file)

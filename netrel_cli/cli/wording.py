@@ -26,6 +26,8 @@ Cells = dict[str, str]
 class Wording:
     def __init__(self, result: Result, ascii_only: bool) -> None:
         self._command, self._columns, self._ascii_only = result.meta.get("command"), result.columns, ascii_only
+        self._is_of_events = "events" in result.meta.get("options", {})
+        self.has_cut_lists = False
         links = result.network.links if result.network else ()
         #: Of the links whose ids say nothing.
         self.ends = {
@@ -50,6 +52,7 @@ class Wording:
                 if value is not None or column != "demand":
                     yield column, brief(value, _ALL_DIGITS)
             elif self._command == "zones" and isinstance(value, list):
+                self.has_cut_lists |= len(value) > _MOST_LISTED
                 yield column, _cut_short(value)
             elif f"{column}_low" in row:
                 yield column, _with_range(row, column, digits)
@@ -68,7 +71,7 @@ class Wording:
     def _quoted_figures(self, row: Row) -> Iterator[tuple[str, str]]:
         if self._command == "reliability":
             yield "nines", nines(row["unreliability"])
-        if self._command in ("reliability", "service"):
+        if self._command in ("reliability", "service") or (self._command == "upgrade" and not self._is_of_events):
             yield "downtime/year", downtime(row["unreliability"])
 
     def _with_ends(self, value: str | list[str]) -> str | list[str]:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
+from itertools import groupby
+from operator import itemgetter
 
 from netrel_cli.control import Observer
 from netrel_cli.errors import InputError, shown
-from netrel_cli.model.network import Component, Network
+from netrel_cli.model.network import Component, Link, Network
 from netrel_cli.support.disjoint_sets import DisjointSets
+
+ONE_LINKS_STATES = "a multistate link has one row, with a column states such as 0:0.1 1:0.3 2:0.6"
 
 
 def check_ids(network: Network) -> None:
@@ -53,6 +58,24 @@ def warn_of_file_mistakes(network: Network, observer: Observer) -> None:
             advice = "pass --directed if they are one-way"
         fault = "every link is listed in both directions, and each is read as two parallel links"
         observer.warn(f"{network.place}: {fault}; {advice}")
+    if rows := _states_as_links(network):
+        fault = (
+            f"these {len(rows)} links from {shown(rows[0].tail)} to {shown(rows[0].head)} look like the states of one"
+        )
+        observer.warn(f"{rows[0].place}: {fault}, but are read as parallel links; {ONE_LINKS_STATES}")
+
+
+def _states_as_links(network: Network) -> list[Link]:
+    """Neighbouring rows with the same ends and different capacities, of which one is 0 or whose chances sum to 1."""
+    for _, same_ends in groupby(network.links, key=itemgetter(1, 2)):
+        if len(rows := list(same_ends)) > 1:
+            capacities = {link.settings.capacity for link in rows}
+            total = sum(link.settings.availability.up for link in rows if link.settings.availability)
+            if len(capacities - {None}) == len(rows) and (
+                0 in capacities or (len(rows) > 2 and math.isclose(total, 1))
+            ):
+                return rows
+    return []
 
 
 def are_listed_both_ways(pairs: list[tuple[str, str]]) -> bool:

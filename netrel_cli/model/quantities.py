@@ -60,6 +60,12 @@ class Settings(NamedTuple):
         """At its best."""
         return bool(self.states.states[-1]) if self.states else self.capacity != 0
 
+    @property
+    def best(self) -> Capacity | None:
+        """Its highest capacity, if it states any."""
+        best = self.states.states[-1] if self.states else self.capacity
+        return None if isinstance(best, str) else best
+
     def odds(self) -> tuple[float, float]:
         """The probabilities of being down and up, which are NaN if nothing gives them. Raises BadValue."""
         if self.availability:
@@ -82,9 +88,7 @@ class Settings(NamedTuple):
         kind, life = other.type or self.type, other.life_over(self)
         if other.states or (self.states and not other.has_distribution and other.capacity is None):
             return Settings(None, None, other.states or self.states, kind, life)
-        best = self.states.states[-1] if self.states else self.capacity
-        kept = None if isinstance(best, str) else best
-        capacity = kept if other.capacity is None else other.capacity
+        capacity = self.best if other.capacity is None else other.capacity
         return Settings(other.availability if other.has_distribution else self.availability, capacity, None, kind, life)
 
 

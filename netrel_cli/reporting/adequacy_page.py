@@ -7,7 +7,7 @@ from typing import Any
 
 from netrel_cli.analysis.commands.adequacy_report import AdequacyFindings
 from netrel_cli.analysis.commands.report import LISTED, Rows
-from netrel_cli.formats.results.quoted_figures import ANY_ROUTE, brief
+from netrel_cli.formats.results.quoted_figures import ANY_ROUTE, brief, percent
 from netrel_cli.reporting.charts import Panel, chart
 from netrel_cli.reporting.common_sections import STATUS, inputs_section, introduction
 from netrel_cli.reporting.frame import framed
@@ -37,27 +37,23 @@ def adequacy_page(findings: AdequacyFindings, meta: Mapping[str, Any]) -> str:
         *((_over_time(rows), _against_load(rows), _worst_periods(rows)) if rows[1:] else ()),
         inputs_section(network, [f"{summary['method']} ({summary['status']})"], meta, assumptions),
     ]
-    return framed(network.name or "Network", sections)
-
-
-def _percent(share: float) -> str:
-    return f"{float(f'{100 * share:.2g}'):g}%"
+    return framed(network.name, sections)
 
 
 def _map(findings: AdequacyFindings) -> str:
     if not findings.outages:
         return map_section(findings.network, NO_LINK_FIGURES)
     of_links = {
-        name: [f"full for {_percent(share)} of the unserved demand"] for name, share in findings.while_full.items()
+        name: [f"full for {percent(share)} of the unserved demand"] for name, share in findings.while_full.items()
     }
-    of_nodes = {name: [f"{_percent(share)} of the unserved demand"] for name, share in findings.lost_at.items()}
+    of_nodes = {name: [f"{percent(share)} of the unserved demand"] for name, share in findings.lost_at.items()}
     note = "Darker and thicker links are full for more of it." if of_links else "No link is full when that happens."
     links = LinkFigures(findings.while_full, of_links, "full for this share of it", "")
     nodes = NodeFigures(
         findings.lost_at,
         of_nodes,
         "nodes: share of the unserved demand",
-        _percent,
+        percent,
         f"Redder and larger nodes have more of the unserved demand. {note}",
     )
     return map_section(findings.network, links, nodes)
@@ -72,10 +68,10 @@ def _places(findings: AdequacyFindings, unserved: float) -> str:
     )
     lost = table(
         ("node", "share", "unserved"),
-        ((OnMap(name, "node"), _percent(share), brief(share * unserved, 3)) for name, share in nodes),
+        ((OnMap(name, "node"), percent(share), brief(share * unserved, 3)) for name, share in nodes),
     )
     full = table(
-        ("link", "between", "share"), ((OnMap(name, "link"), ends[name], _percent(share)) for name, share in links)
+        ("link", "between", "share"), ((OnMap(name, "link"), ends[name], percent(share)) for name, share in links)
     )
     about_links = "The share of the unserved demand that is lost while each is full, and more of it would help."
     sections = [

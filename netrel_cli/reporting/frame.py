@@ -132,4 +132,4 @@ _PAGE = """<!DOCTYPE html>
 def framed(title: str, sections: list[str]) -> str:
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
     body = "\n".join(filter(None, sections))
-    return _PAGE.format(title=escape(title), style=_STYLE, body=body, plotly=plotly, script=_SCRIPT)
+    return _PAGE.format(title=escape(title or "Network"), style=_STYLE, body=body, plotly=plotly, script=_SCRIPT)

@@ -22,11 +22,7 @@ def hazard_page(findings: HazardFindings, meta: Mapping[str, Any]) -> str:
     network, summary = findings.network, findings.summary
     risk = "times a year" if findings.has_rates else "chance in an event"
     what = "is the average customer cut off" if findings.for_service else "does the network fail"
-    question = (
-        f"How often {what} by one of these events?"
-        if findings.has_rates
-        else f"How likely {what}, in one of these events?"
-    )
+    question = f"{'How often' if findings.has_rates else 'With what chance'} {what} in one of these events?"
     ends = f" It lies between {brief(summary['risk_low'], 3)} and {brief(summary['risk_high'], 3)}."
     statuses = Counter(row["status"] for row in findings.events)
     customers = NodeFigures(
@@ -49,7 +45,7 @@ def hazard_page(findings: HazardFindings, meta: Mapping[str, Any]) -> str:
             network, (f"{status} for {count:,} events" for status, count in statuses.items()), meta, _ASSUMPTIONS
         ),
     ]
-    return framed(network.name or "Network", sections)
+    return framed(network.name, sections)
 
 
 def _headline(findings: HazardFindings, risk: str) -> str:

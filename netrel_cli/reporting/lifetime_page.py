@@ -22,7 +22,7 @@ def lifetime_page(network: Network, life: LifeFindings, meta: Mapping[str, Any])
         map_section(network, NO_LINK_FIGURES),
         inputs_section(network, [f"sweep ({life.summary['status']})"], meta),
     ]
-    return framed(network.name or "Network", sections)
+    return framed(network.name, sections)
 
 
 def lifetime_section(life: LifeFindings) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from netrel_cli.analysis.commands.zones import ZoneFindings
-from netrel_cli.formats.results.quoted_figures import brief
+from netrel_cli.formats.results.quoted_figures import brief, percent
 from netrel_cli.model.geography import Point
 from netrel_cli.model.network import Link, Network
 from netrel_cli.reporting import device_map
@@ -169,7 +169,7 @@ def _link_traces(network: Network, drawing: Drawing, links: LinkFigures) -> list
     details = {link.id: [ends_of(link), *links.details.get(link.id, ())] for link in network.links}
     marker: dict[str, Any] = {"size": 4, "opacity": 0}
     if any(shares.values()):
-        labels = [f"{float(f'{100 * tick:.2g}'):g}%" for tick in scale.ticks]
+        labels = list(map(percent, scale.ticks))
         marker |= scale.marker(_LINK_COLOURS, f"links: {links.title}", labels, 0.25) | {"color": [0] * len(middles)}
     return [*lines, *_arrows(network, drawing), _points("link", middles, details, marker)]
 

@@ -20,6 +20,9 @@ from netrel_cli.reporting.network_map import by_importance, map_section
 
 _MOST_LEVELS = 40
 _MOST_NAMED = 12
+_ALL_AT_ONCE = (
+    "The network counts as down while any one demand is not met. For each customer, and SAIDI, pass --service."
+)
 
 
 def report_page(findings: Findings, life: LifeFindings | None, meta: Mapping[str, Any]) -> str:
@@ -29,6 +32,7 @@ def report_page(findings: Findings, life: LifeFindings | None, meta: Mapping[str
         introduction(network),
         paragraph(f"{_question(network)} The result{at} is {STATUS[focus['status']]}."),
         _headline(findings),
+        paragraph(_ALL_AT_ONCE * (len(network.question.sink_demands) > 1)),
         map_section(network, by_importance(findings.importance)),
         _levels(findings),
         lifetime_section(life) if life else "",
@@ -45,7 +49,7 @@ def report_page(findings: Findings, life: LifeFindings | None, meta: Mapping[str
         ),
         inputs_section(network, (f"{row['method']} ({row['status']})" for row in findings.levels), meta),
     ]
-    return framed(network.name or "Network", sections)
+    return framed(network.name, sections)
 
 
 def _question(network: Network) -> str:

@@ -50,7 +50,7 @@ def service_page(findings: ServiceFindings, meta: Mapping[str, Any]) -> str:
             f"{_ASSUMPTIONS} {_OF_DEVICES * network.has_devices}",
         ),
     ]
-    return framed(network.name or "Network", sections)
+    return framed(network.name, sections)
 
 
 def _service_lines(row: Mapping[str, Any]) -> list[str]:

@@ -39,12 +39,11 @@ def from_the_best(loaded: Loaded, fineness: Fineness) -> tuple[Weigher, Losses]:
 
     Under DC flow that is nothing, since losing a line can help.
     """
-    best = ModeTable.of(loaded.system).best()
-    weigher, no_changes = weigher_of(loaded, best, fineness), np.zeros(0, np.int64)
+    weigher = weigher_of(loaded, ModeTable.of(loaded.system).best(), fineness)
     if not isinstance(weigher, Base):
         return weigher, Losses(np.zeros((3, len(loaded.rows))), np.zeros(1), np.zeros(1), 0)
     in_full = weigher._replace(periods=Periods.of(loaded, Fineness.EVERY_ROW))
-    at_best = in_full.losses(States(np.zeros(2, np.int64), no_changes, no_changes, np.ones(1)), np.zeros(1))
+    at_best = in_full.losses(States.unchanged(), np.zeros(1))
     return weigher._replace(known=at_best.by_row), at_best
 
 

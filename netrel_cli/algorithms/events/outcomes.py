@@ -10,6 +10,8 @@ import numpy as np
 from netrel_cli.algorithms.flow_graph import FlowGraph, ModeTable, Ragged, flow_graph
 from netrel_cli.algorithms.max_flow import Flow, solve
 from netrel_cli.algorithms.sampling.service_sampler import (
+    ALL_LANES,
+    FIRST_LANE,
     Scratch,
     Wiring,
     count_cut_off,
@@ -26,7 +28,6 @@ from netrel_cli.jit import Array, kernel
 
 _BEYOND_ROUNDING = 1 + 1e-11  # twelve shares of a 24th are not more than a half
 _FLOW_EFFORT, _SEARCH_EFFORT = 3.0, 0.25  # of one state, for each component
-_ALL_LANES, _FIRST_LANE = np.int64(-1), np.int64(1)
 
 
 class Gauge(NamedTuple):
@@ -96,8 +97,8 @@ class Gauge(NamedTuple):
         )
         uncertain = np.flatnonzero((down > 0) & (up > 0))
         ranking = Ranking(np.column_stack([down, up])[uncertain].tolist(), False, replace(control, deadline=None))
-        usual = np.where(up > 0, _ALL_LANES, 0)
-        usual[uncertain] = np.where(ranking.usual_modes, _ALL_LANES, 0)
+        usual = np.where(up > 0, ALL_LANES, 0)
+        usual[uncertain] = np.where(ranking.usual_modes, ALL_LANES, 0)
         means, unseen, scratch = np.zeros(self.measures), 1.0, Scratch.of(self.wiring)
         for chunk in ranking.chunks(most, None):
             (starts, changes), shares = ranking.changes_of(chunk), np.zeros(len(chunk.probability))
@@ -152,5 +153,5 @@ def _search_listed(
         own = shares[first : first + WORD_BITS]
         for lane in range(len(own)):
             for index in range(turned.starts[first + lane], turned.starts[first + lane + 1]):
-                scratch.up[turned.items[index]] ^= _FIRST_LANE << lane
+                scratch.up[turned.items[index]] ^= FIRST_LANE << lane
         count_cut_off(wiring, scratch, counts, own)

@@ -54,6 +54,12 @@ def graph_for_cuts(system: System) -> FlowGraph:
     return flow_graph(replace(system, terminals=tuple(terminals)))
 
 
+def with_down(weights: Array, down: tuple[int, ...]) -> Array:
+    weights = weights.copy()
+    weights[list(down)] = 0
+    return weights
+
+
 class CutSearch:
     def __init__(self, system: System, cuttable: Collection[int], control: Control) -> None:
         self._graph = graph = graph_for_cuts(system)
@@ -79,22 +85,17 @@ class CutSearch:
                 yield from self._cuts(down, size - len(down))
             size += 1
 
-    def _with_down(self, down: tuple[int, ...]) -> Array:
-        weights = self._weights.copy()
-        weights[list(down)] = 0
-        return weights
-
     def _group_sets(self, down: tuple[int, ...], most: int) -> Iterator[tuple[int, ...]]:
         """Sets of risk groups that extend this one, leaving out those that hold a smaller cut."""
         yield down
         later = [group for group in self._groups if not down or group > down[-1]] if len(down) < most else []
-        if later and solve(self._graph, self._search.flow, self._with_down(down), 1):
+        if later and solve(self._graph, self._search.flow, with_down(self._weights, down), 1):
             for group in later:
                 yield from self._group_sets((*down, group), most)
 
     def _cuts(self, down: tuple[int, ...], size: int) -> Iterator[Ragged]:
         graph, search = self._graph, self._search
-        weights = self._with_down(down)
+        weights = with_down(self._weights, down)
         reset(graph, search.arcs, weights)
         room = len(weights) + (1 << 14)
         cuts = Ragged(np.zeros(room + 1, np.int64), np.empty(room, np.int64))

@@ -18,7 +18,7 @@ import numpy as np
 
 from netrel_cli.algorithms.flow_graph import usable_arcs
 from netrel_cli.algorithms.max_flow import Flow, push_between_seeds, reset, solve, spread
-from netrel_cli.algorithms.paths.minimal_cuts import graph_for_cuts, is_minimal
+from netrel_cli.algorithms.paths.minimal_cuts import graph_for_cuts, is_minimal, with_down
 from netrel_cli.algorithms.system import UNLIMITED, System
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
@@ -72,13 +72,8 @@ class ProbableCuts:
         if weight < _UNCUTTABLE:
             heapq.heappush(self._waiting, (weight, next(self._serial), region))
 
-    def _with_down(self, down: tuple[int, ...]) -> Array:
-        weights = self._weights.copy()
-        weights[list(down)] = 0
-        return weights
-
     def _open(self, weight: int, down: tuple[int, ...]) -> None:
-        holds = solve(self._graph, self._flow, self._with_down(down), 1) > 0
+        holds = solve(self._graph, self._flow, with_down(self._weights, down), 1) > 0
         at_least = weight + int(self._weights.min()) * holds
         for target in reversed(range(1, len(self._graph.terminals))):
             self._queue(at_least, _Region(down, target))
@@ -89,7 +84,7 @@ class ProbableCuts:
     def _solve(self, region: _Region) -> int:
         """The least weight of the region's cuts. The flow is left for `_cut_arcs`."""
         graph, flow = self._graph, self._flow
-        reset(graph, flow, self._with_down(region.down))
+        reset(graph, flow, with_down(self._weights, region.down))
         far = (graph.terminals[region.target], *region.far)
         flow.queue[1, : len(far)] = far
         weight = push_between_seeds(graph, flow, self._seed_near(region), len(far), _UNCUTTABLE)

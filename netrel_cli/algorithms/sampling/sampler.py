@@ -23,6 +23,11 @@ class States(NamedTuple):
     capacities: Array
     weights: Array
 
+    @staticmethod
+    def unchanged() -> States:
+        """The base state alone."""
+        return States(np.zeros(2, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64), np.ones(1))
+
 
 class _Scratch(NamedTuple):
     modes: Array  # of each component, as indices into the mode table

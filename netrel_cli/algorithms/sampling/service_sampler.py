@@ -27,7 +27,7 @@ _BATCH_WORK = 1 << 23  # samples times components
 _FIRST_ROUND = 4096
 _UNRANKED = -1
 _WORD_SHIFT = WORD_BITS.bit_length() - 1
-_ALL_LANES, _FIRST_LANE = np.int64(-1), np.int64(1)
+ALL_LANES, FIRST_LANE = np.int64(-1), np.int64(1)
 _PLAIN_SAMPLES = BlindSpot(1.0, 1.0, 0.0)  # a rare failure that cuts everyone off may not have shown
 
 
@@ -135,9 +135,9 @@ def sample_states(wiring: Wiring, random: np.random.Generator, samples: int) -> 
 def _draw(spacings: Array, random: np.random.Generator, first: int, next_failures: Array, up: Array) -> None:
     """The lanes are the samples from the `first`. Only failures take a draw, so rare ones are cheap."""
     for component in range(len(up)):
-        up[component] = _ALL_LANES
+        up[component] = ALL_LANES
         while next_failures[component] < first + WORD_BITS:
-            up[component] ^= _FIRST_LANE << (int(next_failures[component]) - first)
+            up[component] ^= FIRST_LANE << (int(next_failures[component]) - first)
             next_failures[component] += 1.0 + np.floor(random.standard_exponential() * spacings[component])
 
 
@@ -151,14 +151,14 @@ def search(wiring: Wiring, scratch: Scratch) -> None:
     up, reached, pending = scratch.up, scratch.reached, scratch.pending
     for node in range(len(reached)):
         reached[node] = 0
-    reached[wiring.order[0]], pending[0], word = _ALL_LANES, 1, 0
+    reached[wiring.order[0]], pending[0], word = ALL_LANES, 1, 0
     while word < len(pending):
         waiting = pending[unsigned(word)]
         if not waiting:
             word += 1
             continue
         bit = lowest_one(waiting)
-        pending[unsigned(word)] = waiting ^ (_FIRST_LANE << bit)
+        pending[unsigned(word)] = waiting ^ (FIRST_LANE << bit)
         node = unsigned(wiring.order[unsigned(word * WORD_BITS + bit)])
         for index in range(wiring.leaving.starts[node], wiring.leaving.starts[node + unsigned(1)]):
             arc = wiring.leaving.items[unsigned(index)]
@@ -170,7 +170,7 @@ def search(wiring: Wiring, scratch: Scratch) -> None:
                 if lanes:
                     reached[head] |= lanes
                     its_word, its_bit = wiring.ranks[head] >> _WORD_SHIFT, wiring.ranks[head] & (WORD_BITS - 1)
-                    pending[unsigned(its_word)] |= _FIRST_LANE << its_bit
+                    pending[unsigned(its_word)] |= FIRST_LANE << its_bit
                     word = min(word, its_word)
 
 
@@ -178,14 +178,14 @@ def search(wiring: Wiring, scratch: Scratch) -> None:
 def count_cut_off(wiring: Wiring, scratch: Scratch, counts: Array, shares: Array) -> None:
     """Search, and add up what is cut off in the first lanes. There is a share for each of those."""
     search(wiring, scratch)
-    in_use = _ALL_LANES if len(shares) == WORD_BITS else ~(_ALL_LANES << len(shares))
+    in_use = ALL_LANES if len(shares) == WORD_BITS else ~(ALL_LANES << len(shares))
     for node in range(len(wiring.weights)):
         cut_off = in_use & ~scratch.reached[node]
         counts[node] += count_ones(cut_off)
         while cut_off and wiring.weights[node]:
             lane = lowest_one(cut_off)
             shares[lane] += wiring.weights[node]
-            cut_off ^= _FIRST_LANE << lane
+            cut_off ^= FIRST_LANE << lane
 
 
 @kernel

@@ -90,11 +90,9 @@ def _most_given(name: str, network: Network, profile: Profile | None) -> Capacit
 def _capacity_of(name: str, network: Network, profile: Profile | None) -> Capacity:
     """As the file states it, or else the most that the profile gives."""
     settings = next(each.settings for each in network.supplies if each.id == name)
-    if not settings.states_capacity and profile:
-        return _most_given(name, network, profile)
-    best = settings.distribution(math.inf, (0.0, 1.0)).states[-1]
-    assert not isinstance(best, str)
-    return best
+    if settings.best is not None:
+        return settings.best
+    return _most_given(name, network, profile) if profile else math.inf
 
 
 def _say_how_sure(status: str, low: float, high: float, request: Request, control: Control) -> None:

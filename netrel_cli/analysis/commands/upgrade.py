@@ -40,7 +40,7 @@ def upgrade(
         every = best_with_devices(asked, upgrades, budgets, time_limit, control)
         if not asked.network.has_devices:
             every = _or_with_no_devices(every, asked, upgrades, control)
-    _warn_of_limits(every, control)
+    _warn_of_limits(every, time_limit is not None and not control.expired, control)
     chosen = [given[each.candidate.id] for each in every[budgets[-1]].chosen]
     return Result.of(COLUMNS, [_row(budget, every[budget]) for budget in budgets]), chosen
 
@@ -114,7 +114,7 @@ def _warn_of_idle_candidates(network: Network, upgrades: Sequence[Upgrade], cont
         control.observer.warn(f"{idle[0].place}: these change nothing: {listing((each.id for each in idle), 5)}")
 
 
-def _warn_of_limits(every: dict[Capacity, Best], control: Control) -> None:
+def _warn_of_limits(every: dict[Capacity, Best], had_time_left: bool, control: Control) -> None:
     statuses = {best.status for best in every.values()}
     if "bounds" in statuses:
         control.observer.warn(answers.ONLY_BOUNDS)
@@ -123,4 +123,5 @@ def _warn_of_limits(every: dict[Capacity, Best], control: Control) -> None:
     if unproven := [str(plain(budget)) for budget, best in every.items() if not best.is_optimal]:
         was_stopped = any(best.was_stopped for best in every.values())
         advice = "--time-limit can search longer" if was_stopped else "the search saw only the likelier states"
+        advice = "the floor may be far below what any set can reach" if was_stopped and had_time_left else advice
         control.observer.warn(f"for a budget of {', '.join(unproven)}, the set is not proven best; {advice}")

@@ -76,7 +76,5 @@ def _distribution(component: Component, life: Weibull | None) -> Distribution:
             )
             raise InputError(f"{component.kind} {shown(component.id)} has no life; {advice}", component.place)
         return distribution_of(component, True)
-    best = settings.states.states[-1] if settings.states else settings.capacity
-    assert not isinstance(best, str)
     odds = {0.0: (1.0, 0.0), math.inf: (0.0, 1.0)}.get(life.scale, EVEN_ODDS)
-    return Settings(capacity=best).distribution(unstated_capacity(component), odds)
+    return Settings(capacity=settings.best).distribution(unstated_capacity(component), odds)

@@ -145,6 +145,6 @@ def node_demands(network: Network, names: list[str]) -> list[float]:
     if network.demands:
         return [float(network.demands.get(name, 0)) for name in names]
     if not network.weights_are_demands:
-        advice = "give them with --nodes, a table with the columns id and demand"
+        advice = "give them with --nodes, a table with the columns id and demand; or use the EPANET file itself"
         raise InputError(f"--unserved needs the nodes' demands; {advice}", network.place)
     return list(map(float, node_weights(network, names)))

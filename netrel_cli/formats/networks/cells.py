@@ -61,10 +61,10 @@ class Cells:
     def warn(self, text: str, row: int | None = None) -> None:
         self.options.observer.warn(f"{self.rows.place if row is None else self.rows.places[row]}: {text}")
 
-    def warn_of_unused_numbers(self) -> None:
+    def warn_of_unused_numbers(self, advice: str = "") -> None:
         """For tables in which a number can hardly be a mere attribute."""
         if numeric := [each for each in self.unused_headings() if any(map(looks_numeric, self.rows.cells(each)))]:
-            self.warn(f"these columns hold numbers, and are not used: {listing(numeric)}")
+            self.warn(f"these columns hold numbers, and are not used: {listing(numeric)}{advice}")
 
     def fault(self, row: int, text: str) -> InputError:
         return InputError(f"{self.kind} {shown(self.names[row])}: {text}", self.rows.places[row])

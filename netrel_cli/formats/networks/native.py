@@ -62,6 +62,16 @@ GROUP_KEYS = ("id", "members", *ODDS_KEYS)
 _KEYS_OF_DEVICES, _ELECTRICAL_KEYS = frozenset(DEVICE_KEYS), frozenset(ELECTRICAL_KEYS)
 
 
+def _with_field(table: Table, field: str, text: str | None) -> Table:
+    """In place of any rivals."""
+    rivals = FAILURE_KEYS if field in FAILURE_KEYS else (field,)
+    changed = Table({key: value for key, value in table.items() if key not in rivals})
+    changed.line = table.line
+    if text is not None:
+        changed[Text(field)] = Text(text)
+    return changed
+
+
 def read_native(tree: Tree, place: Place, options: ReadOptions) -> Network:
     loose = isinstance(tree, Table) and "components" in tree and "links" not in tree
     top = as_table(tree, "the file", place, COMPONENTS_FILE_KEYS if loose else NETWORK_KEYS)
@@ -140,13 +150,16 @@ class _Reader:
             if field not in LINK_KEYS:
                 raise InputError(f"--column cannot give {field} in netrel's own files", self._place)
             if column in attributes:
-                rivals = FAILURE_KEYS if field in FAILURE_KEYS else ()
-                changed = Table({key: value for key, value in table.items() if key not in rivals})
-                changed[Text(field)], changed.line = Text(attributes[column]), table.line
-                table = changed
+                table = _with_field(table, field, attributes[column])
             elif field != "capacity" or self._options.link_capacity is None:
                 message = f"this link has no attribute {shown(column)}{suggestion(column, attributes)}"
                 raise InputError(message, self._at(table))
+        return table
+
+    def _with_node_columns(self, table: Table) -> Table:
+        """A node that lacks the attribute has no such field."""
+        for field, column in self._options.columns.get("nodes", {}).items():
+            table = _with_field(table, field, self.attributes(table).get(column))
         return table
 
     def links(self) -> tuple[Link, ...]:
@@ -209,7 +222,7 @@ class _Reader:
         listed = {}
         for key, value in as_table(self._top.find("nodes"), "nodes", self._place).items():
             subject = f"node {shown(key)}"
-            table = as_table(value, subject, self._place, NODE_KEYS)
+            table = self._with_node_columns(as_table(value, subject, self._place, NODE_KEYS))
             settings = self._settings(table, subject, Settings())
             weight = self._weight(table, subject)
             is_known = key in linked or key in asked or key in at_supplies or self._flag(table, "isolated")
@@ -218,6 +231,14 @@ class _Reader:
                 raise InputError(f"{subject} has settings but no link{hint}", self._at(key))
             through = self._flag(table, "through") is not False
             listed[str(key)] = Node(str(key), settings, self.attributes(table), through, self._at(key), weight)
+        attributes = dict.fromkeys(key for node in listed.values() for key in node.attributes)
+        for field, column in self._options.columns.get("nodes", {}).items():
+            if field not in NODE_KEYS:
+                raise InputError(f"--column cannot give nodes.{field} in netrel's own files", self._place)
+            if column not in attributes:
+                raise InputError(
+                    f"no node has the attribute {shown(column)}{suggestion(column, attributes)}", self._place
+                )
         return listed | {name: node for name, node in linked.items() if name not in listed}
 
     def _weight(self, table: Table, subject: str) -> Stated | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from netrel_cli.errors import InputError, shown, suggestion
+from netrel_cli.errors import InputError, listing, shown, suggestion
 from netrel_cli.formats.networks import unused
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.fields import NODE_TABLE, SUPPLY_TABLE
@@ -13,6 +13,7 @@ from netrel_cli.formats.networks.rows import Rows
 from netrel_cli.formats.networks.settings import stated
 from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.options import ReadOptions
+from netrel_cli.model.geography import PLACE_ATTRIBUTES
 from netrel_cli.model.network import Network, Node, Supply
 from netrel_cli.model.overrides import with_demands, with_supplies, without_nodes
 from netrel_cli.model.quantities import Settings
@@ -57,7 +58,11 @@ def with_node_table(network: Network, rows: Rows, options: ReadOptions) -> Netwo
         ):
             raise cells.fault(row, f"no link has it{suggestion(node.name, network.nodes)} (or add a column isolated)")
         nodes[node.name] = _updated(nodes[node.name], node) if node.name in nodes else node
+    if cells.columns.keys() == {"id"} and not any(each.lower() in PLACE_ATTRIBUTES for each in rows.headings):
+        cells.warn_of_unused_numbers(f"; {NODE_TABLE.option('weight')} and the like give one a meaning")
     stated_demands = {name: demand for name, demand in zip(names, demands, strict=True) if demand is not None}
+    if "weight" in cells.columns and (bare := [name for name in network.demands if not nodes[name].weight]):
+        cells.warn(f"{len(bare)} nodes have a demand but no weight, so they count for nothing: {listing(bare, 5)}")
     are_demands = network.weights_are_demands and "weight" not in cells.columns
     network = replace(network, nodes=nodes, weights_are_demands=are_demands).with_unused(*unused.columns(cells))
     return without_nodes(with_demands(network, stated_demands), out_of_service)

@@ -144,7 +144,9 @@ def settings_from_tree(table: Mapping[Text, Tree], labels: bool = False) -> Sett
             texts |= _fragility_as_text(value)
         elif key in SETTING_KEYS and not (isinstance(value, Text) and value.is_null):
             if key != "states" and not isinstance(value, Text):
-                raise BadValue(f"{key} must be a single value")
+                raise BadValue(
+                    f"{key} must be a single value" + "; several go under states" * (key in ("capacity", "p"))
+                )
             texts[str(key)] = str(value) if isinstance(value, Text) else "1"
     settings = settings_from(texts, labels=labels)
     if table.get(Text("fragility")):
@@ -168,6 +170,8 @@ def states_from(value: Tree, labels: bool = False) -> Distribution:
     if isinstance(value, str):
         return numbers.distribution(numbers.state_pairs(value), labels)
     entries = list(enumerate(value) if isinstance(value, Items) else value.items())
+    if any(":" in str(state) and share == "" for state, share in entries):
+        raise BadValue("put a space after each colon, as in {0: 0.1, 2: 0.9}")
     if not all(isinstance(share, Text) for _, share in entries):
         raise BadValue("each state must have a single probability")
     return numbers.distribution(tuple((str(state), str(share)) for state, share in entries), labels)

@@ -20,6 +20,7 @@ from netrel_cli.formats.networks.fields import (
     misspelt_field,
 )
 from netrel_cli.formats.text import numbers
+from netrel_cli.model.checks import ONE_LINKS_STATES
 from netrel_cli.model.geography import PLACE_ATTRIBUTES
 from netrel_cli.model.network import Unused
 
@@ -111,7 +112,7 @@ def columns(cells: Cells) -> tuple[Unused, ...]:
 
 
 def _doubt_about(heading: str, cells: Cells) -> str:
-    doubts = (find(heading, cells) for find in (_as_devices, _as_a_status, _as_a_count, _as_a_field))
+    doubts = (find(heading, cells) for find in (_as_devices, _as_a_state, _as_a_status, _as_a_count, _as_a_field))
     return next(filter(None, doubts), "")
 
 
@@ -126,6 +127,15 @@ def _as_devices(heading: str, cells: Cells) -> str:
     if field == "normally_open":
         advice = f"{cells.vocabulary.option(field, f'{heading}=VALUE')} opens the links that have one value"
     return f"{fact}; {advice}" if labels else ""
+
+
+def _as_a_state(heading: str, cells: Cells) -> str:
+    """The first of columns such as p0, p1 and p2."""
+    stem, others = folded(heading).removesuffix("0"), set(map(folded, cells.rows.headings))
+    is_first = folded(heading) in ("0", "p0", "prob0", "state0") and f"{stem}1" in others
+    if not is_first or cells.kind != "link" or "states" in cells.columns:
+        return ""
+    return f"the columns from {shown(heading)} on are not used; {ONE_LINKS_STATES}"
 
 
 def _as_a_status(heading: str, cells: Cells) -> str:

@@ -13,7 +13,7 @@ from netrel_cli.formats.text import numbers
 from netrel_cli.formats.text.delimited import Line
 from netrel_cli.formats.text.notation import Notation
 from netrel_cli.formats.text.options import ReadOptions
-from netrel_cli.model.network import Network, Supply
+from netrel_cli.model.network import Network
 from netrel_cli.model.quantities import ONE
 from netrel_cli.model.supplied import Series
 
@@ -69,7 +69,8 @@ class Amounts:
         supplies = {each.id: each for each in network.supplies}
         found, doubtful = {}, []
         for owner in (owner for owner in self._columns if owner.kind == "supply"):
-            cells, best = self._cells(owner, f"the capacity of {shown(owner.name)}"), _best(supplies[owner.name])
+            cells, best = self._cells(owner, f"the capacity of {shown(owner.name)}"), supplies[owner.name].settings.best
+            best = math.inf if best is None else best
             if self._is_share(owner) and best == math.inf:
                 raise InputError(f"{shown(owner.name)} has no capacity to take a percentage of", self._place)
             found[owner.name] = Series(Fraction(best) if self._is_share(owner) else ONE, cells)
@@ -117,8 +118,3 @@ class Amounts:
         if not is_share:
             raise BadValue(f"{what} is a percentage, which only a column `factor` or a supply's can hold")
         return numbers.number(text.removesuffix("%"), what) / 100
-
-
-def _best(supply: Supply) -> Fraction | float:
-    best = supply.settings.states.states[-1] if supply.settings.states else supply.settings.capacity
-    return math.inf if best is None or isinstance(best, str) else best

@@ -41,3 +41,8 @@ def brief(value: Any, digits: int = 6) -> str:
     if isinstance(value, list):
         return ", ".join(value)
     return value if isinstance(value, str) else cell_text(value)
+
+
+def percent(share: float) -> str:
+    """To two digits."""
+    return f"{float(f'{100 * share:.2g}'):g}%"

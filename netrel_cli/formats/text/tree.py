@@ -176,6 +176,14 @@ def from_python(data: Any, place: Place, depth: int = 0) -> Tree:
     return text
 
 
+#: Keys that are too unlike ours for a slip of the pen.
+_OTHER_WORDS = {
+    **dict.fromkeys(("arcs", "edges", "branches", "pipes", "lines"), ("links",)),
+    **dict.fromkeys(("probability", "probabilities", "reliability", "availability"), ("p", "states")),
+    **dict.fromkeys(("x", "y", "longitude", "latitude"), ("attributes",)),
+}
+
+
 def as_table(value: Tree | None, what: str, place: Place, keys: Iterable[str] | None = None) -> Table:
     """Check that the value is a mapping, and has no keys but these. Nothing counts as an empty one."""
     if value is None or value == "":
@@ -185,6 +193,8 @@ def as_table(value: Tree | None, what: str, place: Place, keys: Iterable[str] | 
     for key in value:
         if keys is not None and key not in keys:
             hint = "; write decimals with a point, not a comma" if key.isdigit() else suggestion(key, keys)
+            meant = [each for each in _OTHER_WORDS.get(key.lower(), ()) if each in keys]
+            hint = f"; did you mean {' or '.join(map(shown, meant))}?" if meant else hint
             raise InputError(f"unknown key {shown(key)} in {what}{hint}", place.at(key.line))
     return value
 

@@ -166,3 +166,43 @@ def test_distributions_from_a_table_of_rates(netrel):
 def test_a_layers_table_has_its_ends_and_check_valves_too(netrel, ends):
     table = f"name,{ends},check_valve\nP1,R,A,False\nP2,A,R,True\n"
     assert netrel("service n.csv --source R --sink A --link-q 0.1", n_csv=table).column("reliability") == close([0.9])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "from,to,capacity,p\ns,t,1,0.2\ns,t,2,0.3\ns,t,3,0.5\n",
+        "from,to,capacity,probability\ns,t,0,0.2\ns,t,1,0.8\n",
+        "from,to,p0,p1\ns,t,0.2,0.8\n",
+    ],
+)
+def test_states_in_rows_or_columns_of_their_own_are_named(netrel, table):
+    assert "a multistate link has one row" in netrel("mps n.csv --source s --sink t", n_csv=table).err
+
+
+def test_parallel_links_of_different_capacities_are_no_states(netrel):
+    assert not netrel("mps n.csv --source s --sink t", n_csv="from,to,capacity,p\ns,t,1,0.5\ns,t,2,0.5\n").err
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("arcs: []", "did you mean 'links'?"),
+        ("links: [{from: s, to: t, probability: 0.9}]", "did you mean 'p' or 'states'?"),
+        ("links: [{from: s, to: t, capacity: [0, 1]}]", "several go under states"),
+        ("links: [{from: s, to: t, states: {0:0.1, 1:0.9}}]", "a space after each colon"),
+    ],
+)
+def test_first_mistakes_in_yaml_point_the_right_way(netrel, text, words):
+    netrel("info n.yaml", n_yaml=f"source: s\n{text}").refused(words)
+
+
+def test_a_column_of_the_nodes_is_taken_from_their_table_or_else_from_the_network(netrel):
+    line = "service --link-q 0.1 --summary --column nodes.weight="
+    assert netrel("convert @millbrook.inp -o n.yaml").status == 0
+    assert netrel(f"{line}mean_demand n.yaml").rows == netrel(f"{line}mean_demand @millbrook.inp").rows
+    netrel(f"{line}mean n.yaml").refused("no node has the attribute 'mean'")
+    table = {"c_csv": "id,people\nFarm,1000\n"}
+    assert netrel(f"{line}people @millbrook.inp --nodes c.csv", **table).column("weight") == [1040]
+    assert "not used: 'people'" in netrel("info @millbrook.inp --nodes c.csv").err
+    assert "no weight" in netrel("info @rts79.yaml --nodes c.csv", c_csv="bus,customers\n1,5\n").err

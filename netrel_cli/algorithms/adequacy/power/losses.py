@@ -70,9 +70,8 @@ class PowerBase(NamedTuple):
 
 def _first_dispatch(grid: Grid, factors: Array, capacities: Array) -> Array:
     """As near to equal shares of the supplies' capacities as leaves the lines some room."""
-    no_changes = np.zeros(0, np.int64)
-    as_usual = States(np.zeros(2, np.int64), no_changes, no_changes, np.ones(1))
-    limits, tableau = grid.limits(capacities, as_usual, 0, len(grid.ceilings) - 1), Tableau.on(grid, factors.shape[1])
+    limits = grid.limits(capacities, States.unchanged(), 0, len(grid.ceilings) - 1)
+    tableau = Tableau.on(grid, factors.shape[1])
     start, is_line = np.zeros(grid.transfers), np.arange(len(grid.pairs)) >= grid.transfers
     for margin in _MARGINS:
         low, high = limits * np.where(is_line, margin, 1.0)

@@ -97,7 +97,8 @@ def _with_units(header: Line, lines: list[Line], place: Place, options: ReadOpti
     options.observer.warn(f"{place.at(lines[0].number)}: {shown(' '.join(first))} was read as a row of units")
     units = [*first, *[""] * len(header.cells)]
     return [
-        f"{name} ({unit.strip('()[] ')})" if unit else name for name, unit in zip(header.cells, units, strict=False)
+        f"{name} ({unit.strip('()[] ')})" if unit not in ("", "-") and not unit_of(name) else name
+        for name, unit in zip(header.cells, units, strict=False)
     ], lines[1:]
 
 

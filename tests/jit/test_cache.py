@@ -101,7 +101,9 @@ def test_old_caches_are_cleared_and_nothing_else(folder):
 
 def test_after_compile_no_command_compiles(netrel, folder):
     assert str(cache_folder()) in run("compile").stderr
-    saved = kernels_in(cache_folder())
+    own = folder / "own"  # since other tests add to the usual one meanwhile
+    shutil.copytree(cache_folder(), own / cache_folder().name, ignore=shutil.ignore_patterns("*.tmp"))
+    saved = kernels_in(own)
     for line in (
         "reliability @cost239.yaml",
         "tsig @cost239.yaml",
@@ -109,5 +111,5 @@ def test_after_compile_no_command_compiles(netrel, folder):
         "adequacy @rts79.yaml",
         "report @cost239.yaml -o r.html",
     ):
-        assert run(line).returncode == 0
-    assert kernels_in(cache_folder()) == saved
+        assert run(line, {"NETREL_CACHE_DIR": str(own)}).returncode == 0
+    assert kernels_in(own) == saved

@@ -206,7 +206,7 @@ def _starting():
             )
         large = ["reliability", SAMPLES / "cost239.yaml"]
         alone("COST239 with an empty cache, whole process", process([*uncached, *large], 1))
-    at_once = "from netrel_cli import runtime; runtime.kernels_are_compiled.set(); import netrel_cli.__main__"
+    at_once = "from netrel_cli.support import runtime; runtime.kernels_are_compiled.set(); import netrel_cli.__main__"
     usual, compiled = process([*NETREL, *large], 8), process([sys.executable, "-c", at_once, *large], 8)
     alone("the same with a full one", usual)
     lost = usual._replace(seconds=max(usual.seconds - compiled.seconds, 0.0))

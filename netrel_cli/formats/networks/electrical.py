@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from netrel_cli.formats.networks.cells import Cells
 from netrel_cli.formats.networks.settings import is_readable, stated
 from netrel_cli.model.network import NOT_ELECTRICAL, Electrical
+from netrel_cli.support.tuples import rows_as
 
 ELECTRICAL_KEYS = Electrical._fields
 
@@ -19,8 +20,8 @@ def electrical_from(texts: Mapping[str, str | None]) -> Electrical:
 def electrical_in(cells: Cells) -> list[Electrical]:
     if cells.columns.keys().isdisjoint(ELECTRICAL_KEYS):
         return [NOT_ELECTRICAL] * len(cells.rows)
-    rows = zip(*map(cells.texts, ELECTRICAL_KEYS), strict=True)
-    return [electrical_from(dict(zip(ELECTRICAL_KEYS, texts, strict=True))) for texts in rows]
+    columns = ([stated(key, text) if text else None for text in cells.texts(key)] for key in ELECTRICAL_KEYS)
+    return rows_as(Electrical, zip(*columns, strict=True))
 
 
 def electrical_as_text(electrical: Electrical) -> dict[str, str]:

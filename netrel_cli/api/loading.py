@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 from netrel_cli.api.docstrings import takes_shared_options
-from netrel_cli.api.options import FilePath, NetworkLike, Options, check_names, choice, flag, listed, separated
+from netrel_cli.api.options import FilePath, NetworkLike, Options, check_names, choice, flag, listed, separated, several
 from netrel_cli.control import Observer, without_garbage_collection
 from netrel_cli.errors import InputError, Place, located
 from netrel_cli.formats.networks.catalogue import INPUT_FORMATS
@@ -153,8 +153,7 @@ def _with_tables(network: Network, options: Options, reading: ReadOptions) -> tu
 
 
 def _with_devices(network: Network, options: Options) -> Network:
-    patterns = options.get("valve_links")
-    network = overrides.with_valve_links(network, listed(list(patterns) if isinstance(patterns, tuple) else patterns))
+    network = overrides.with_valve_links(network, several(options.get("valve_links")))
     if (time := options.get("switching_time")) is not None:
         with located(None):
             units.hours(str(time), "--switching-time")
@@ -264,7 +263,7 @@ def _columns(given: object) -> tuple[dict[str, dict[str, str]], dict[str, tuple[
         choice(table, "column", tuple(TABLES))
         choice(field, "column", (*TABLES[table].fields, _IGNORED))
         if field == _IGNORED:
-            ignored[table] = (*ignored.get(table, ()), *listed(list(names) if isinstance(names, tuple) else names))
+            ignored[table] = (*ignored.get(table, ()), *several(names))
         else:
             columns.setdefault(table, {})[field] = str(names)
     return columns, ignored

@@ -164,3 +164,8 @@ POWER_FLOWS = ("transport", "dc")
 def is_dc_flow(power_flow: str | None) -> bool:
     choice(power_flow or POWER_FLOWS[0], "power_flow", POWER_FLOWS)
     return power_flow == "dc"
+
+
+def several(value: object) -> list[str]:
+    """As `listed`, for names that are never tuples, so that a tuple holds several."""
+    return listed(list(value) if isinstance(value, tuple) else value)

@@ -55,8 +55,8 @@ def credit(
 ) -> Result:
     """An estimate's 95% interval is `meta["interval"]`."""
     control, ids = control.within(request.time_limit), list(dict.fromkeys(_id_of(name, network) for name in supplies))
-    capacity = sum(_capacity_of(name, network, profile) for name in ids)
-    sizes = sum(_most_given(name, network, profile) for name in ids), sum(demands_of(network, False).values())
+    capacity, most_given = map(sum, zip(*(_sizes_of(name, network, profile) for name in ids), strict=True))
+    sizes = most_given, sum(demands_of(network, False).values())
     guess = min((Fraction(size) for size in sizes if 0 < size < math.inf), default=ONE)
     for room in _ROOMS:
         quiet = control if room == _ROOMS[0] else replace(control, observer=WarningCollector())
@@ -81,18 +81,13 @@ def _id_of(name: str, network: Network) -> str:
     return ids[name]
 
 
-def _most_given(name: str, network: Network, profile: Profile | None) -> Capacity:
+def _sizes_of(name: str, network: Network, profile: Profile | None) -> tuple[Capacity, Capacity]:
+    """Its capacity as the file states it, and the most that it gives in any period. Either stands in for the other."""
+    stated = next(each.settings.best for each in network.supplies if each.id == name)
+    most: Capacity = math.inf if stated is None else stated
     if profile and (series := profile.outputs.get(name)):
-        return series.size * max(profile.values[cell] for cell in set(series.cells))
-    return _capacity_of(name, network, None)
-
-
-def _capacity_of(name: str, network: Network, profile: Profile | None) -> Capacity:
-    """As the file states it, or else the most that the profile gives."""
-    settings = next(each.settings for each in network.supplies if each.id == name)
-    if settings.best is not None:
-        return settings.best
-    return _most_given(name, network, profile) if profile else math.inf
+        most = series.size * max(profile.values[cell] for cell in set(series.cells))
+    return most if stated is None else stated, most
 
 
 def _say_how_sure(status: str, low: float, high: float, request: Request, control: Control) -> None:

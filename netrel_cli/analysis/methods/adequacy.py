@@ -169,13 +169,10 @@ def sampling_plan(loaded: Loaded, fineness: Fineness, request: Request) -> tuple
     from netrel_cli.algorithms.sampling.rounds import Target
 
     is_told = request.samples or request.rel_error or request.time_limit
-    rel_error, affordable = (
-        request.rel_error if is_told else DEFAULT_REL_ERROR,
-        _ALLOWANCE_WORK // work_of_a_state(loaded, fineness),
-    )
-    return Target(
-        request.samples or MOST_SAMPLES, rel_error, request.seed, affordable
-    ), math.inf if is_told else _SAMPLING_WORK
+    rel_error = request.rel_error if is_told else DEFAULT_REL_ERROR
+    affordable = _ALLOWANCE_WORK // work_of_a_state(loaded, fineness)
+    target = Target(request.samples or MOST_SAMPLES, rel_error, request.seed, affordable)
+    return target, math.inf if is_told else _SAMPLING_WORK
 
 
 def _sampled(

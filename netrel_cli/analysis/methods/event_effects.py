@@ -14,13 +14,19 @@ from netrel_cli.algorithms.sweep.effort import OutOfEffort
 from netrel_cli.algorithms.sweep.evaluators.effects import Effects
 from netrel_cli.algorithms.system import total_rounding
 from netrel_cli.algorithms.zones.inputs import OwnCircuit
-from netrel_cli.analysis.methods.events import PASSES_FOR_SLOPES, USELESS_DROP, budget_for, in_parts
+from netrel_cli.analysis.methods.events import (
+    PASSES_FOR_SLOPES,
+    USELESS_DROP,
+    budget_for,
+    effort_for_circuits,
+    in_parts,
+)
+from netrel_cli.analysis.methods.request import Request
 from netrel_cli.analysis.problems.events import EventProblem
 from netrel_cli.control import Control
 from netrel_cli.jit import Array
 
 _LEAST_PRIORITY = 1e-4  # so that a component which no event touches can still be held down
-_EFFORT = 8e8  # for all the events
 
 
 def event_effects(problem: EventProblem, weights: Array, control: Control) -> Effects:
@@ -30,7 +36,7 @@ def event_effects(problem: EventProblem, weights: Array, control: Control) -> Ef
         return Effects(0.0, {})
     parts = in_parts(problem, events, "weighing the events", control)
     mean = sum(inputs.for_the_system(own).sum(axis=1) for _, own in parts) / len(events)
-    budget = budget_for(len(events) * PASSES_FOR_SLOPES, _EFFORT)
+    budget = budget_for(len(events) * PASSES_FOR_SLOPES, effort_for_circuits(Request()))
     recorded = problem.circuits.recorder.circuit(
         np.maximum(mean, _LEAST_PRIORITY), ROUNDING, budget, control, Limits(USELESS_DROP)
     )

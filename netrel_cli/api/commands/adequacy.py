@@ -15,7 +15,7 @@ from netrel_cli.api.options import (
     Options,
     choice,
     is_dc_flow,
-    listed,
+    several,
     stopping,
 )
 from netrel_cli.errors import InputError
@@ -72,7 +72,7 @@ def adequacy(
 
     choice(method, "method", ADEQUACY_METHODS)
     own: dict[str, Any] = {"method": method, "exact": exact, **stopping(rel_error, time_limit, samples)}
-    is_dc, supplies = is_dc_flow(power_flow), listed(list(credit) if isinstance(credit, tuple) else credit) or None
+    is_dc, supplies = is_dc_flow(power_flow), several(credit) or None
     if supplies and by_period:
         raise InputError("--credit and --by-period ask for different rows; give one of them")
     call = Call("adequacy", network, options, by_period=by_period, credit=supplies, power_flow=power_flow, **own)
